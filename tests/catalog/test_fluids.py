@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 
 from caudal.catalog.fluids import all_fluids
 from tests.support import codes, error, fault, ok, results
@@ -31,6 +32,20 @@ def test_water(temperature, density, viscosity, vapor_pressure):
     assert water["dynamic_viscosity"] == pytest.approx(viscosity, rel=1e-3)
     assert water["vapor_pressure"] == pytest.approx(vapor_pressure, rel=1e-4)
     assert water["kinematic_viscosity"] == pytest.approx(viscosity / density * 1e3, rel=1e-3)
+
+
+def test_tabled_water_is_that_of_coolprop():
+    rng = np.random.default_rng(1)
+    ends = [0, 20, 99, *rng.uniform(0, 0.4, 200), *rng.uniform(98.6, 99.4, 200)]
+    kelvins = 273.15 + np.array([*ends, *rng.uniform(0, 99, 3000)])
+    found = results("fluid-properties", [{"fluid": {"name": "water", "temperature": t}} for t in kelvins], "si")
+    for member, name, state in (
+        ("density", "D", ("P", 101325)),
+        ("dynamic_viscosity", "V", ("P", 101325)),
+        ("vapor_pressure", "P", ("Q", 0)),
+    ):
+        expected = PropsSI(name, "T", kelvins, *state, "IF97::Water")
+        np.testing.assert_allclose([result[member] for result in found], expected, rtol=1e-13)
 
 
 def test_water_stays_liquid_through_its_boiling_point():

@@ -2,17 +2,19 @@
 
 import math
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import Any
 
+import numpy as np
 from CoolProp import PT_INPUTS, QT_INPUTS, AbstractState, iphase_liquid, iT_freeze
 
 from caudal.catalog.names import Index
 from caudal.catalog.tables import aliases, table
 from caudal.errors import CaseError
+from caudal.kernels.compiler import Floats
 from caudal.kernels.constants import ATMOSPHERE
-from caudal.recent import Recent
+from caudal.kernels.interpolation import interpolate_row
 from caudal.units import ICE_POINT, Units
 
 # Density, dynamic viscosity and vapour pressure. The last is NaN where CoolProp has none.
@@ -22,6 +24,9 @@ Properties = tuple[float, float, float]
 _ROUNDING = 1e-9
 # CoolProp's IF97 refuses a pressure and temperature that lie this near the saturation line.
 _NEAR_SATURATION = 1.001
+# Water is read from a table of CoolProp's values, so close that it errs by their rounding alone. It stops short of
+# boiling, where the properties have a kink.
+_ROWS_PER_KELVIN, _WARMEST_TABLED = 8, ICE_POINT + 99.0
 _SOURCES = {
     "IF97": "CoolProp, IAPWS-IF97",
     "INCOMP": "CoolProp, incompressible solution {}",
@@ -41,8 +46,6 @@ class NamedFluid:
     max_concentration: float | None
     """None for a pure liquid."""
     default_concentration: float | None
-    recent: Recent[float, Properties] = field(default_factory=lambda: Recent(256))
-    """What `properties` last gave for a pure liquid, by temperature. It stays empty for a solution."""
 
 
 def _named_fluid(row: dict[str, str]) -> NamedFluid:
@@ -90,6 +93,8 @@ _thread = _Thread()
 
 def properties(fluid: NamedFluid, temperature: float, concentration: float | None, units: Units) -> Properties:
     """The liquid at one atmosphere, or at saturation where it would boil there."""
+    if fluid.backend == "IF97" and ICE_POINT <= temperature <= _WARMEST_TABLED:
+        return interpolate_row(_water_table(), (temperature - ICE_POINT) * _ROWS_PER_KELVIN)
     freezing = fluid.freezing_temperature if concentration is None else freezing_point(fluid, concentration)
     if freezing is not None and temperature < freezing - _ROUNDING:
         message = (
@@ -108,7 +113,7 @@ def properties(fluid: NamedFluid, temperature: float, concentration: float | Non
             raise CaseError("out_of_range", "/temperature", message)
         temperature = min(max(temperature, low), high)
     if concentration is None:
-        return fluid.recent.keep(temperature, _pure(fluid, temperature))
+        return _recent_pure(fluid, temperature)
     return _solution(fluid, max(temperature, freezing or low), concentration)
 
 
@@ -135,6 +140,15 @@ def _pure(fluid: NamedFluid, temperature: float) -> Properties:
             state.specify_phase(iphase_liquid)
         state.update(PT_INPUTS, ATMOSPHERE, temperature)
     return state.rhomass(), state.viscosity(), vapor_pressure
+
+
+_recent_pure = lru_cache(maxsize=1024)(_pure)
+
+
+@cache
+def _water_table() -> Floats:
+    rows = range(round((_WARMEST_TABLED - ICE_POINT) * _ROWS_PER_KELVIN) + 1)
+    return np.array([_pure(all_fluids()["water"], ICE_POINT + row / _ROWS_PER_KELVIN) for row in rows])
 
 
 @lru_cache(maxsize=1024)

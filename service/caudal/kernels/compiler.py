@@ -1,4 +1,4 @@
-"""The three ways in which a function is compiled.
+"""The ways in which a function is compiled.
 
 None uses fast-math. It would let the compiler round a vector loop and its scalar tail differently,
 and a point's answer would then depend on its place in the array.
@@ -27,11 +27,20 @@ _PRIVATE = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "
 
 def kernel(function: _Function) -> _Function:
     """Compile an entry point: callable from Python, free of the GIL, and cached on disk."""
+    return _entry_point(function, nogil=True)
+
+
+def brief_kernel(function: _Function) -> _Function:
+    """Compile an entry point that keeps the GIL, since getting it back could take far longer than the work."""
+    return _entry_point(function, nogil=False)
+
+
+def _entry_point(function: _Function, *, nogil: bool) -> _Function:
     # numba reads its setting as it decorates. Putting it back leaves a host program's own cache alone.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(_Function, numba.njit(function, cache=True, nogil=True, **options))
+        return cast(_Function, numba.njit(function, cache=True, nogil=nogil, **options))
     finally:
         numba.config.CACHE_DIR = usual
 

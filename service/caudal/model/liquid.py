@@ -88,7 +88,7 @@ def resolve_liquid(fluid: Fluid | None, units: Units, warnings: Warnings) -> Liq
             share = fluid.concentration
             if share is not None or named.max_concentration is not None:
                 share = _concentration(named, share)
-            density, dynamic, vapor = named.recent.get(kelvin) or properties(named, kelvin, share, units)
+            density, dynamic, vapor = properties(named, kelvin, share, units)
             liquid = Liquid(density, dynamic, dynamic / density, vapor, named, kelvin, share)
         if not (
             fluid.density is None
