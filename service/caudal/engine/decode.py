@@ -28,7 +28,7 @@ _LONGEST_QUOTE = 100
 
 
 @cache
-def _decoder(kind: Any) -> msgspec.json.Decoder[Any]:
+def decoder(kind: Any) -> msgspec.json.Decoder[Any]:
     return msgspec.json.Decoder(kind)
 
 
@@ -51,7 +51,7 @@ def as_utf8(body: bytes) -> bytes:
 def decode(body: bytes, kind: Any) -> Any:
     """Decode UTF-8 JSON as `kind`, or raise a `RequestError`."""
     try:
-        return _decoder(kind).decode(body)
+        return decoder(kind).decode(body)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         # The decoder stops at the first fault, and a breach of the schema may come before broken JSON.
         _check_syntax(body)
@@ -63,7 +63,7 @@ def decode(body: bytes, kind: Any) -> Any:
 def _check_syntax(body: bytes) -> None:
     try:
         body.decode()
-        _decoder(msgspec.Raw).decode(body)
+        decoder(msgspec.Raw).decode(body)
     except UnicodeDecodeError as error:
         detail = f"Byte {error.start} of the body is not UTF-8. Send JSON in UTF-8."
     except RecursionError:

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
+from caudal.engine import bulk
 from caudal.engine.decode import as_utf8, decode
 from caudal.errors import RequestError
 from caudal.limits import Limits
@@ -62,9 +63,11 @@ class Job:
     @classmethod
     def from_body(cls, operation: Operation[Any, Any], body: bytes, limits: Limits) -> "Job":
         body = as_utf8(body)
+        objects = bulk.count_objects(body)
         if len(body) > 3 * limits.max_objects:
-            limits.check("max_objects", body.count(b"{"))
-        return cls(operation, decode(body, operation.request), limits)
+            limits.check("max_objects", objects)
+        request = bulk.decode_bulk(body, operation, limits) if objects >= bulk.LEAST_OBJECTS else None
+        return cls(operation, request or decode(body, operation.request), limits)
 
     def results(self) -> Iterator[list[Result | ErrorResult]]:
         """Compute the results, a slice at a time."""

@@ -2,6 +2,7 @@
 
 import msgspec
 
+from caudal.engine.bulk import decode_bulk
 from caudal.engine.job import Job
 from caudal.limits import Limits
 from caudal.operations import OPERATIONS
@@ -12,7 +13,12 @@ def warm_up() -> None:
     for operation in OPERATIONS.values():
         if operation.picture:
             continue
-        job = Job.from_body(operation, msgspec.json.encode({**operation.example, "breakdown": True}), Limits())
-        list(job.answer())
-        if job.errors:
-            raise RuntimeError(f"The example of {operation.name} failed: {job.errors}")
+        _run(Job.from_body(operation, msgspec.json.encode({**operation.example, "breakdown": True}), Limits()))
+        if request := decode_bulk(msgspec.json.encode(operation.example), operation, Limits()):
+            _run(Job(operation, request, Limits()))
+
+
+def _run(job: Job) -> None:
+    list(job.answer())
+    if job.errors:
+        raise RuntimeError(f"The example of {job.operation.name} failed: {job.errors}")

@@ -35,12 +35,17 @@ def brief_kernel(function: _Function) -> _Function:
     return _entry_point(function, nogil=False)
 
 
-def _entry_point(function: _Function, *, nogil: bool) -> _Function:
+def checked_kernel(function: _Function) -> _Function:
+    """Compile an entry point whose indexes come from a caller's text. One that is out of bounds raises an error."""
+    return _entry_point(function, nogil=True, boundscheck=True)
+
+
+def _entry_point(function: _Function, **choices: bool) -> _Function:
     # numba reads its setting as it decorates. Putting it back leaves a host program's own cache alone.
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-        return cast(_Function, numba.njit(function, cache=True, nogil=nogil, **options))
+        options = {"error_model": "numpy", "no_cfunc_wrapper": True, **choices}
+        return cast(_Function, numba.njit(function, cache=True, **options))
     finally:
         numba.config.CACHE_DIR = usual
 
@@ -53,3 +58,8 @@ def helper(function: _Function) -> _Function:
 def inline(function: _Function) -> _Function:
     """Compile a function into its callers, so that a loop around it can be vectorised."""
     return cast(_Function, numba.njit(function, forceinline=True, **_PRIVATE))
+
+
+def checked_inline(function: _Function) -> _Function:
+    """Compile a function into the checked kernels that call it."""
+    return cast(_Function, numba.njit(function, forceinline=True, boundscheck=True, **_PRIVATE))

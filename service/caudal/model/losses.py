@@ -15,9 +15,9 @@ from caudal.model.batch import Batch, Warnings, Writer
 from caudal.model.fitting import describe_fitting
 from caudal.model.formula import report_liquids
 from caudal.model.liquid import Liquid, resolve_liquid
-from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, flow_share, pipe_pointer
+from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, pipe_pointer
 from caudal.model.points import Points, floats, offsets_of
-from caudal.model.section import DEFAULT_METHOD, LAWS, find_section
+from caudal.model.section import DEFAULT_METHOD, LAWS, find_section, flow_share
 from caudal.schema.common import CaseWarning
 from caudal.schema.fluid import Fluid
 from caudal.schema.head_loss import LineCase, LineResult

@@ -1,8 +1,11 @@
 """Flatten the lines of a batch into one `Network`."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Protocol
 
+import numpy as np
 from msgspec import Struct
 
 from caudal.errors import CaseError
@@ -25,6 +28,7 @@ from caudal.model.batch import Warnings
 from caudal.model.checks import unusual
 from caudal.model.fitting import DropTable, FittingLoss, drop_points, quick_sums, remember_term, resolve_fitting
 from caudal.model.liquid import Liquid
+from caudal.model.pipe_table import ResolvedTable, TabledPipes
 from caudal.model.section import LAWS, Section, find_section, missing_wall
 from caudal.schema.common import CaseWarning
 from caudal.schema.line import Fitting, KnownLoss, Pipe
@@ -38,7 +42,7 @@ _pack_pipe, _pack_line = PIPE.pack, LINE.pack
 
 class LineLike(Protocol):
     @property
-    def pipes(self) -> list[Pipe] | None: ...
+    def pipes(self) -> list[Pipe] | TabledPipes | None: ...
     @property
     def known_losses(self) -> list[KnownLoss] | None: ...
 
@@ -52,7 +56,7 @@ class ResolvedLine(Struct, gc=False):
 
 
 class NetworkBuilder:
-    """Collects lines. `add` runs for every pipe of every request, so its usual path makes few calls."""
+    """Collects lines. This runs for every line or pipe of a request, so its usual paths make few calls."""
 
     def __init__(self, units: Units) -> None:
         self.units = units
@@ -62,14 +66,32 @@ class NetworkBuilder:
         self._rows: list[bytes] = []
         self._tables: dict[DropTable, tuple[int, int]] = {}
         self._fittings: dict[Fitting | tuple[Fitting, Section], FittingLoss] = {}
+        self._tabled: defaultdict[ResolvedTable, list[float]] = defaultdict(list)
 
     def add(
         self, line: LineLike, method: str, liquid: Liquid, warnings: Warnings, pointer: str = "", single: bool = False
     ) -> ResolvedLine:
         """Add a line that stands at `pointer` in its case. With `single`, that is the pointer of its only pipe."""
+        index, first, pipes = len(self._lines), len(self._pipes), line.pipes
+        known = _resistance(line.known_losses, self.units) if line.known_losses else 0.0
+        # A liquid that lacks a property, and so makes this sum NaN, may not suit every pipe.
+        if (
+            type(pipes) is TabledPipes
+            and liquid.viscosity + liquid.density > 0
+            and (table := pipes.table[method]).ready[pipes.line]
+        ):
+            self._tabled[table] += index, pipes.line, liquid.viscosity, liquid.density
+        elif pipes:
+            self._add_pipes(pipes, method, liquid, warnings, pointer, single)
+        self._lines.append(_pack_line(LAWS[method][0], first, len(self._pipes), known))
+        return ResolvedLine(index, method, liquid, line)
+
+    def _add_pipes(
+        self, pipes: Iterable[Pipe], method: str, liquid: Liquid, warnings: Warnings, pointer: str, single: bool
+    ) -> None:
         records, units = self._pipes, self.units
         first = len(records)
-        for pipe in line.pipes or ():
+        for pipe in pipes:
             share, first_drop, last_drop = pipe.flow_share, 0, 0
             try:
                 section = find_section(pipe, method, units)
@@ -100,17 +122,18 @@ class NetworkBuilder:
                 k, turbulent, laminar, ft_multiple, resistance, l_over_d, equivalent_length,
             ))
             # fmt: on
-        known = 0.0
-        if line.known_losses:
-            for loss in line.known_losses:
-                known += loss.head * units.head / (loss.flow * units.flow) ** 2
-        self._lines.append(_pack_line(LAWS[method][0], first, len(records), known))
-        return ResolvedLine(len(self._lines) - 1, method, liquid, line)
 
     def build(self) -> Network:
-        pipes = PIPE.array(self._pipes)
+        lines, pipes = LINE.array(self._lines), PIPE.array(self._pipes)
+        for table, tabled in self._tabled.items():
+            columns = np.fromiter(tabled, float).reshape(-1, 4).T.copy()
+            places, given = columns[:2].astype(np.int64)
+            more, offsets = table.records(given, columns[2:])
+            offsets += len(pipes)
+            lines["first_pipe"][places], lines["last_pipe"][places] = offsets[:-1], offsets[1:]
+            pipes = np.concatenate((pipes, more), dtype=PIPE.dtype) if len(pipes) else more
         prepare_pipes(pipes)
-        return Network(LINE.array(self._lines), pipes, DROP.array(self._drops), ROW.array(self._rows))
+        return Network(lines, pipes, DROP.array(self._drops), ROW.array(self._rows))
 
     def fitting(self, fitting: Fitting, section: Section) -> FittingLoss:
         loss = self._fittings.get(fitting) or self._fittings.get((fitting, section))
@@ -154,12 +177,15 @@ class NetworkBuilder:
         return self._tables[table]
 
 
-def flow_share(pipe: Pipe) -> float:
-    return 1.0 if pipe.flow_share is None else pipe.flow_share
-
-
 def pipe_pointer(line_pointer: str, index: int | None) -> str:
     return line_pointer if index is None else f"{line_pointer}/pipes/{index}"
+
+
+def _resistance(losses: list[KnownLoss], units: Units) -> float:
+    total = 0.0
+    for loss in losses:
+        total += loss.head * units.head / (loss.flow * units.flow) ** 2
+    return total
 
 
 def _has_friction(pipe: Pipe, sums: list[float]) -> bool:

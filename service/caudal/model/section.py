@@ -93,6 +93,10 @@ def _resolve_section(pipe: Pipe, method: str, units: Units) -> Section:
     return Section(bore, size, law, wall, source, warnings)
 
 
+def flow_share(pipe: Pipe) -> float:
+    return 1.0 if pipe.flow_share is None else pipe.flow_share
+
+
 def missing_wall(pipe: Pipe, method: str) -> CaseError:
     """The error of a pipe whose section is FRICTIONLESS although a loss depends on its wall."""
     member = LAWS[method].wall_member

@@ -13,7 +13,8 @@ from caudal.model.batch import Warnings
 from caudal.model.checks import bore_in_si, fraction
 from caudal.model.liquid import Liquid
 from caudal.model.losses import resolve_flowing
-from caudal.model.network import NetworkBuilder, ResolvedLine, flow_share
+from caudal.model.network import NetworkBuilder, ResolvedLine
+from caudal.model.section import flow_share
 from caudal.schema.common import CaseWarning
 from caudal.schema.line import Line, Pipe
 from caudal.schema.pipe_size import Governor, PipeSizeCase

@@ -17,9 +17,9 @@ from caudal.model.checks import unusual
 from caudal.model.fitting import unit_velocity_head
 from caudal.model.liquid import Liquid
 from caudal.model.losses import LineRun, describe_liquids
-from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, flow_share
+from caudal.model.network import NetworkBuilder, ResolvedLine, check_method
 from caudal.model.points import Points
-from caudal.model.section import DEFAULT_METHOD, find_section
+from caudal.model.section import DEFAULT_METHOD, find_section, flow_share
 from caudal.model.suction import air_pressure, source_heads, source_pressure, surface_pressure, warn_of_suction
 from caudal.schema.line import Line
 from caudal.schema.system import LineUsed, SystemCase

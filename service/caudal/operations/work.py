@@ -5,6 +5,7 @@ from typing import Any
 
 from caudal.limits import Limits
 from caudal.model.network import LineLike
+from caudal.model.pipe_table import TabledPipes
 from caudal.model.points import count_points
 from caudal.schema.line import Line, Pipe
 from caudal.schema.system import SystemCase
@@ -36,13 +37,16 @@ def column_work(member: str, evaluations: int = 1) -> Callable[[Any, Any, Limits
 def line_work(line: LineLike | None, points: int, request: Any, limits: Limits, pointer: str = "") -> Work:
     """The work of evaluating a line at so many points, after checking the limits on its pipes and fittings."""
     pipes = line and line.pipes
+    if type(pipes) is TabledPipes:
+        # Such a line is within the limits, and has no breakdown.
+        return points, points * (pipes.size or 1), 0
     if not pipes:
         return points, points, points if request.breakdown else 0
     if len(pipes) > limits.max_pipes:
         limits.check("max_pipes", len(pipes), f"{pointer}/pipes")
     for pipe in pipes:
         if pipe.fittings and len(pipe.fittings) > limits.max_fittings:
-            limits.check("max_fittings", len(pipe.fittings), f"{pointer}/pipes/{pipes.index(pipe)}/fittings")
+            limits.check("max_fittings", len(pipe.fittings), f"{pointer}/pipes/{[*pipes].index(pipe)}/fittings")
     numbers = points + sum(breakdown_numbers(pipe, points) for pipe in pipes) if request.breakdown else 0
     return points, points * len(pipes), numbers
 
