@@ -133,7 +133,7 @@ def test_the_answer_is_the_same_to_the_byte(compare, name):
         seen.update(errors=sum(errors.values()), warnings=sum(warnings.values()))
         for case in bulk.decode_bulk(body, OPERATIONS[name], Limits()).cases:
             pipes = getattr(case, "discharge", case).pipes
-            ready[pipes.table[case.method or METHODS[0]].ready[pipes.line]] += 1
+            ready[pipes.table[case.method or METHODS[0]].ready[pipes.row]] += 1
     assert min(ready[True], ready[False], seen["errors"], seen["warnings"]) > 80, (ready, seen)
     assert ready[True] > ready[False]
 

@@ -85,8 +85,7 @@ def _request_type(operation: Operation[Any, Any]) -> Any:
 
 
 def _table_pipes(lines: Sequence[Any], request: Any, limits: Limits) -> None:
-    texts = [line.pipes for line in lines]
-    joined, ends = b"".join(texts), offsets_of(list(map(len, texts)))
+    joined, ends = _joined([line.pipes for line in lines])
     text, objects = np.frombuffer(joined, np.uint8), count_objects(joined)
     pipes = _cut(text, np.column_stack((ends[:-1], ends[1:])), _PIPE_MEMBERS, objects, limits.max_pipes)
     fittings = _cut(
@@ -97,13 +96,19 @@ def _table_pipes(lines: Sequence[Any], request: Any, limits: Limits) -> None:
     counts, amounts = _column(text, fittings, Fitting, "count"), _column(text, fittings, Fitting, *_AMOUNTS)
     table = PipeTable(
         resolve_units(request.units),
+        joined,
+        ends,
         PipeColumns(pipes.offsets, pipes.shape_of, lengths),
         _shapes(pipes, Pipe),
         FittingColumns(fittings.offsets, fittings.shape_of, counts, amounts),
         _shapes(fittings, Fitting),
     )
-    tabled = map(TabledPipes, repeat(table), range(len(lines)), np.diff(pipes.offsets).tolist(), texts)
+    tabled = map(TabledPipes, repeat(table), range(len(lines)), table.sizes.tolist())
     any(map(force_setattr, lines, repeat("pipes"), tabled))
+
+
+def _joined(texts: list[Raw]) -> tuple[bytes, Integers]:
+    return b"".join(texts), offsets_of(np.fromiter(map(len, texts), np.int64, len(texts)))
 
 
 def _cut(text: Bytes, arrays: Integers, members: Sequence[str], objects: int, longest: int) -> Cut:

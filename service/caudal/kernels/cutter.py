@@ -42,7 +42,7 @@ def cut_objects(text: Bytes, arrays: Integers, members: Sequence[str], most: int
     """
     names = np.array([f'{member}"' for member in members], bytes)[:, None].view(np.uint8)
     offsets, shape_of = np.zeros(len(arrays) + 1, np.int64), np.empty(most, np.int64)
-    values = np.zeros((len(members), most, 2), np.int64)
+    values = np.empty((len(members), most, 2), np.int64)
     words = np.empty(len(text) // 8 + most + 1, np.uint64)
     size = _cut(text, arrays, names, offsets, shape_of, values, words.view(np.uint8), words)
     if size == _DECLINED:
@@ -83,8 +83,8 @@ def _cut(
 ) -> int:
     """`shapes` and `words` are the same memory. Returns the number of words that the shapes fill."""
     slots = np.full(1 << _SLOT_BITS, -1, np.int64)
-    starts = np.zeros(len(shape_of) + 1, np.int64)
-    count = known = 0
+    starts = np.empty(len(shape_of) + 1, np.int64)
+    count = known = starts[0] = 0
     for array in range(len(arrays)):
         at = arrays[array, 0]
         if at < arrays[array, 1] and _byte(text, at) != _NULL:
@@ -112,6 +112,8 @@ def _cut_object(
 ) -> tuple[int, int]:
     """Write the shape of object `index` from `size` on. Returns the places past the object and past its shape."""
     copied, seen = at, 0
+    for member in range(len(names)):
+        values[member, index, 0] = values[member, index, 1] = 0
     at = _next_token(text, at + 1)
     while _byte(text, at) == _QUOTE:
         member = _find_name(text, at + 1, names)

@@ -3,7 +3,19 @@
 from typing import NamedTuple
 
 from caudal.kernels.compiler import Floats, Integers, Records, kernel
-from caudal.kernels.network import EQUIVALENT_LENGTH, FT_MULTIPLE, K_LAMINAR, K_TURBULENT, L_OVER_D, RESISTANCE, K
+from caudal.kernels.network import (
+    EQUIVALENT_LENGTH,
+    FT_MULTIPLE,
+    K_LAMINAR,
+    K_TURBULENT,
+    L_OVER_D,
+    RESISTANCE,
+    K,
+    Layout,
+)
+
+# The network's `line` takes the pipes of the table's line `row`.
+WANTED = Layout(integers="line row", floats="viscosity density")
 
 
 class PipeColumns(NamedTuple):
@@ -30,28 +42,30 @@ def fill_pipes(
     sections: Records,
     fittings: FittingColumns,
     terms: Floats,
-    lines: Integers,
-    liquids: Floats,
+    wanted: Records,
+    lines: Records,
     pipes: Records,
+    filled: int,
 ) -> None:
-    """Write the pipes of `lines`, in order. `liquids` has a row of their viscosities and one of their densities.
+    """Write the pipes of the wanted lines from `filled` on, and point their records in `lines` at them.
 
     By shape, `sections` has a record whose length is 1 in the caller's unit, and `terms` a row of the fitting sums.
     """
-    filled = 0
-    for place, line in enumerate(lines):
-        for given in range(columns.offsets[line], columns.offsets[line + 1]):
+    for each in wanted:
+        first, last = columns.offsets[each.row], columns.offsets[each.row + 1]
+        lines[each.line].first_pipe, lines[each.line].last_pipe = filled, filled + last - first
+        for given in range(first, last):
             pipes[filled] = sections[columns.shape_of[given]]
             pipe = pipes[filled]
             filled += 1
             pipe.length *= columns.length[given]
-            pipe.viscosity, pipe.density = liquids[0, place], liquids[1, place]
+            pipe.viscosity, pipe.density = each.viscosity, each.density
             for fitting in range(fittings.offsets[given], fittings.offsets[given + 1]):
-                row, count, amount = fittings.shape_of[fitting], fittings.counts[fitting], fittings.amount[fitting]
-                pipe.k += count * (amount * terms[row, K])
-                pipe.k_turbulent += count * (amount * terms[row, K_TURBULENT])
-                pipe.k_laminar += count * (amount * terms[row, K_LAMINAR])
-                pipe.ft_multiple += count * (amount * terms[row, FT_MULTIPLE])
-                pipe.resistance += count * (amount * terms[row, RESISTANCE])
-                pipe.l_over_d += count * (amount * terms[row, L_OVER_D])
-                pipe.equivalent_length += count * (amount * terms[row, EQUIVALENT_LENGTH])
+                shape, count, amount = fittings.shape_of[fitting], fittings.counts[fitting], fittings.amount[fitting]
+                pipe.k += count * (amount * terms[shape, K])
+                pipe.k_turbulent += count * (amount * terms[shape, K_TURBULENT])
+                pipe.k_laminar += count * (amount * terms[shape, K_LAMINAR])
+                pipe.ft_multiple += count * (amount * terms[shape, FT_MULTIPLE])
+                pipe.resistance += count * (amount * terms[shape, RESISTANCE])
+                pipe.l_over_d += count * (amount * terms[shape, L_OVER_D])
+                pipe.equivalent_length += count * (amount * terms[shape, EQUIVALENT_LENGTH])

@@ -24,6 +24,7 @@ from caudal.kernels.network import (
     ROW,
     Network,
 )
+from caudal.kernels.pipe_table import WANTED
 from caudal.model.batch import Warnings
 from caudal.model.checks import unusual
 from caudal.model.fitting import DropTable, FittingLoss, drop_points, quick_sums, remember_term, resolve_fitting
@@ -37,7 +38,7 @@ from caudal.units import ICE_POINT, Units
 # Hazen-Williams and Manning were fitted to water in about this range.
 _COLDEST_WATER, _WARMEST_WATER = ICE_POINT + 4.0, ICE_POINT + 30.0
 
-_pack_pipe, _pack_line = PIPE.pack, LINE.pack
+_pack_pipe, _pack_line, _pack_wanted = PIPE.pack, LINE.pack, WANTED.pack
 
 
 class LineLike(Protocol):
@@ -66,7 +67,7 @@ class NetworkBuilder:
         self._rows: list[bytes] = []
         self._tables: dict[DropTable, tuple[int, int]] = {}
         self._fittings: dict[Fitting | tuple[Fitting, Section], FittingLoss] = {}
-        self._tabled: defaultdict[ResolvedTable, list[float]] = defaultdict(list)
+        self._wanted: defaultdict[ResolvedTable, bytearray] = defaultdict(bytearray)
 
     def add(
         self, line: LineLike, method: str, liquid: Liquid, warnings: Warnings, pointer: str = "", single: bool = False
@@ -78,9 +79,9 @@ class NetworkBuilder:
         if (
             type(pipes) is TabledPipes
             and liquid.viscosity + liquid.density > 0
-            and (table := pipes.table[method]).ready[pipes.line]
+            and (table := pipes.table[method]).ready[pipes.row]
         ):
-            self._tabled[table] += index, pipes.line, liquid.viscosity, liquid.density
+            self._wanted[table] += _pack_wanted(index, pipes.row, liquid.viscosity, liquid.density)
         elif pipes:
             self._add_pipes(pipes, method, liquid, warnings, pointer, single)
         self._lines.append(_pack_line(LAWS[method][0], first, len(self._pipes), known))
@@ -125,13 +126,8 @@ class NetworkBuilder:
 
     def build(self) -> Network:
         lines, pipes = LINE.array(self._lines), PIPE.array(self._pipes)
-        for table, tabled in self._tabled.items():
-            columns = np.fromiter(tabled, float).reshape(-1, 4).T.copy()
-            places, given = columns[:2].astype(np.int64)
-            more, offsets = table.records(given, columns[2:])
-            offsets += len(pipes)
-            lines["first_pipe"][places], lines["last_pipe"][places] = offsets[:-1], offsets[1:]
-            pipes = np.concatenate((pipes, more), dtype=PIPE.dtype) if len(pipes) else more
+        for table, wanted in self._wanted.items():
+            pipes = table.extend(pipes, lines, np.frombuffer(wanted, WANTED.dtype))
         prepare_pipes(pipes)
         return Network(lines, pipes, DROP.array(self._drops), ROW.array(self._rows))
 

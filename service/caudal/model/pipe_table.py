@@ -8,14 +8,14 @@ from collections.abc import Iterator
 
 import msgspec
 import numpy as np
-from msgspec import Raw, Struct
+from msgspec import Struct
 
 from caudal.errors import CaseError
-from caudal.kernels.compiler import Floats, Integers, Records
+from caudal.kernels.compiler import Integers, Records
 from caudal.kernels.network import FITTING_SUMS, FRICTIONLESS, PIPE
 from caudal.kernels.pipe_table import FittingColumns, PipeColumns, fill_pipes
 from caudal.model.fitting import FittingLoss, resolve_fitting
-from caudal.model.points import offsets_of, owners_of
+from caudal.model.points import owners_of
 from caudal.model.section import Section, find_section, flow_share
 from caudal.schema.line import Fitting, Pipe
 from caudal.units import Units
@@ -28,19 +28,25 @@ _decode_pipes = msgspec.json.Decoder(list[Pipe] | None).decode
 
 
 class PipeTable(dict[str, "ResolvedTable"]):
-    """Index it by a method, to have it resolved for that one."""
+    """It has a row for each line. Index it by a method, to have it resolved for that one."""
 
     def __init__(
         self,
         units: Units,
+        text: bytes,
+        ends: Integers,
         pipes: PipeColumns,
         pipe_shapes: list[Pipe],
         fittings: FittingColumns,
         fitting_shapes: list[Fitting],
     ) -> None:
-        self.units = units
+        self.units, self._text, self._ends = units, text, ends
+        self.sizes = np.diff(pipes.offsets)
         self.pipes, self.pipe_shapes = pipes, pipe_shapes
         self.fittings, self.fitting_shapes = fittings, fitting_shapes
+
+    def text_of(self, row: int) -> bytes:
+        return self._text[self._ends[row] : self._ends[row + 1]]
 
     def __missing__(self, method: str) -> "ResolvedTable":
         resolved = self[method] = ResolvedTable(self, method)
@@ -51,9 +57,8 @@ class TabledPipes(Struct, gc=False, eq=False):
     """Stands in for the `pipes` of a line. It reads like their list, which it decodes only if it is read."""
 
     table: PipeTable
-    line: int
+    row: int
     size: int
-    text: Raw
     _decoded: list[Pipe] | None = None
 
     def __len__(self) -> int:
@@ -67,13 +72,13 @@ class TabledPipes(Struct, gc=False, eq=False):
 
     def _list(self) -> list[Pipe]:
         if self._decoded is None:
-            self._decoded = _decode_pipes(self.text) or []
+            self._decoded = _decode_pipes(self.table.text_of(self.row)) or []
         return self._decoded
 
 
 class ResolvedTable:
     def __init__(self, table: PipeTable, method: str) -> None:
-        self._pipes, self._units = table.pipes, table.units
+        self._pipes, self._sizes, self._units = table.pipes, table.sizes, table.units
         sections = [_quiet_section(pipe, method, table.units) for pipe in table.pipe_shapes]
         self._sections = PIPE.array(list(map(self._record, table.pipe_shapes, sections)))
         self._fittings, losses = self._resolve_fittings(table.fittings, table.fitting_shapes, sections)
@@ -85,16 +90,16 @@ class ResolvedTable:
         unready = np.array([section is None for section in sections], bool)[self._pipes.shape_of]
         odd = np.array([loss is None or loss.size_assumed or loss.table is not None for loss in losses], bool)
         unready[owners_of(odd[self._fittings.shape_of].nonzero()[0], self._fittings.offsets)] = True
-        ready = np.ones(len(self._pipes.offsets) - 1, bool)
+        ready = np.ones(len(self._sizes), bool)
         ready[owners_of(unready.nonzero()[0], self._pipes.offsets)] = False
         self.ready: list[bool] = ready.tolist()
 
-    def records(self, lines: Integers, liquids: Floats) -> tuple[Records, Integers]:
-        """The pipes of these ready lines, and the offsets by which the lines share them out."""
-        offsets = offsets_of(self._pipes.offsets[lines + 1] - self._pipes.offsets[lines])
-        pipes = np.empty(offsets[-1], PIPE.dtype)
-        fill_pipes(self._pipes, self._sections, self._fittings, self._terms, lines, liquids, pipes)
-        return pipes, offsets
+    def extend(self, pipes: Records, lines: Records, wanted: Records) -> Records:
+        """A network's pipes, followed by those of the wanted lines, which are ready. Updates `lines`."""
+        longer = np.empty(len(pipes) + self._sizes[wanted["row"]].sum(), PIPE.dtype)
+        longer[: len(pipes)] = pipes
+        fill_pipes(self._pipes, self._sections, self._fittings, self._terms, wanted, lines, longer, len(pipes))
+        return longer
 
     def _record(self, pipe: Pipe, section: Section | None) -> bytes:
         if section is None:
