@@ -4,6 +4,8 @@ Points go through several short loops, a block at a time. The block stays in the
 the CPU overlaps short loops far better than one long chain of dependent operations.
 """
 
+import threading
+
 import numpy as np
 
 from caudal.kernels.compiler import Records, inline
@@ -26,9 +28,17 @@ _COLUMNS = (
 _LAYOUT = np.dtype([(name, np.float64, (BLOCK,)) for name in _COLUMNS], align=True)
 
 
+class _Thread(threading.local):
+    def __init__(self) -> None:
+        self.workspace = np.empty(1, _LAYOUT)
+
+
+_thread = _Thread()
+
+
 def workspace() -> Records:
-    """Memory for one kernel call, whose only element is the block. Threads must not share one."""
-    return np.empty(1, _LAYOUT)
+    """This thread's memory for a kernel call, whose only element is the block."""
+    return _thread.workspace
 
 
 @inline

@@ -1,6 +1,7 @@
 """The cases of one run, and their results as they are built."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import compress, pairwise, repeat
 from operator import attrgetter
 from typing import Any, Generic, TypeVar, cast
@@ -135,6 +136,13 @@ class Batch(Generic[CaseT, ResultT]):
         return [results[place] for place in range(len(self._given))]
 
 
+@lru_cache(maxsize=256)
+def _returned(struct: type[Struct], fields: frozenset[str]) -> dict[str, str | None]:
+    """The quantity of each member that is returned."""
+    members = traits(struct).items()
+    return {name: found.get("quantity") for name, found in members if name in fields or "column" not in found}
+
+
 class Writer:
     """Sets a member on many structs from one flat array. This is where results leave SI.
 
@@ -151,26 +159,26 @@ class Writer:
     ) -> None:
         self._batch, self._targets, self._offsets = batch, targets, offsets
         self._owners = range(len(targets)) if owners is None else owners
-        self._traits = traits(type(targets[0])) if targets else {}
+        self._wanted = _returned(type(targets[0]), batch.fields) if targets else {}
 
     def wants(self, name: str) -> bool:
         """Whether the member will be returned: any but a column that `fields` leaves out."""
-        return bool(self._targets) and (name in self._batch.fields or "column" not in self._traits[name])
+        return name in self._wanted
 
     def put(self, name: str, values: Floats, *, null: Mask | None = None, only: Sequence[bool] | None = None) -> None:
         """Write SI values. They are null where `null` is true, and left out of a struct where `only` is false."""
-        if self.wants(name):
+        if name in self._wanted:
             self.put_converted(name, self.converted(name, values), null=null, only=only)
 
     def converted(self, name: str, values: Floats) -> Floats:
-        quantity = self._traits[name].get("quantity")
+        quantity = self._wanted[name]
         return self._batch.units.from_si(quantity, values) if quantity else values
 
     def put_converted(
         self, name: str, values: Floats, *, null: Mask | None = None, only: Sequence[bool] | None = None
     ) -> None:
         """Write values that are in the caller's unit."""
-        if self.wants(name):
+        if name in self._wanted:
             self.check(name, values, null=null, only=only)
             values = values if null is None else np.where(null, np.nan, values)
             self._set(name, self._split(np.ascontiguousarray(values)), only)
@@ -180,7 +188,7 @@ class Writer:
         sound = np.isfinite(values)
         if null is not None:
             sound |= null
-        if np.count_nonzero(sound) < len(sound):
+        if b"\0" in sound.tobytes():
             broken = (~sound).nonzero()[0]
             if self._offsets is not None:
                 broken = owners_of(broken, self._offsets)

@@ -63,7 +63,7 @@ class CurveBuilder:
         """The curves in the order added, and their knots, without those whose value is null."""
         models, sizes, units = floats(self._curves).reshape(-1, 3).T
         counts = sizes.astype(np.int64)
-        values = np.array(self._values, float) * units.repeat(counts)
+        values = floats(self._values) * units.repeat(counts)
         given = ~np.isnan(values)
         offsets = offsets_of(given.astype(np.int64))[offsets_of(counts)]
         curves, knots = np.zeros(len(counts), CURVE.dtype), np.zeros(offsets[-1], KNOT.dtype)

@@ -112,15 +112,15 @@ class LineRun:
         self._indexes = np.array([line.index for line in lines], np.int64)
         self._arguments = (network, self._indexes, flows.offsets, flows.values)
 
-    def losses(self) -> Floats:
-        """Two rows: the loss in straight pipe, and all the rest."""
+    def losses(self) -> tuple[Floats, Floats]:
+        """The loss in straight pipe, and all the rest."""
         losses = np.empty((2, len(self._flows.values)))
         line_losses(*self._arguments, losses, workspace())
-        return losses
+        return losses[0], losses[1]
 
     def total(self) -> Floats:
         pipe_loss, fitting_loss = self.losses()
-        return np.add(pipe_loss, fitting_loss, out=pipe_loss)  # type: ignore[no-any-return]
+        return np.add(pipe_loss, fitting_loss, out=pipe_loss)
 
     def max_velocity(self) -> Floats:
         """NaN for a line without pipes."""
