@@ -27,27 +27,29 @@ _SMALL = (*FRACTIONS, "specific_gravity", "margin_ratio", "friction_factor", "ma
 _LACKING = {"/fluid": "/fluid/temperature", "/source": "/source/level"}
 
 
+_Reader = Callable[[Cell], Any]
+
+
 class _Memory(Recent[Cell, Any]):
     """The values of one column's cells, most of which recur. An empty cell's is None."""
 
-    def __init__(self, read: Callable[[Cell], Any], takes_plain: bool) -> None:
-        super().__init__()
-        self._read, self._takes_plain = read, takes_plain
+    def __init__(self, read: _Reader) -> None:
+        # So few that they stay in the processor's cache, even where none recurs.
+        super().__init__(256)
+        self._read = read
 
     def __missing__(self, cell: Cell) -> Any:
-        if self._takes_plain and isinstance(cell, str) and cells.is_plain(cell):
-            return float(cell)
         if cell == UNCOMPUTED:
             raise cells.BadCell("The formula has no value. Open the workbook, and save it.")
         cleaned = cell if isinstance(cell, float) or cell[:1].isalnum() & cell[-1:].isalnum() else cells.clean(cell)
         return self.keep(cell, None if cleaned == "" else self._read(cleaned))
 
 
-def _memory(heading: Heading, numbers: cells.Numbers) -> _Memory:
+def _reader(heading: Heading, numbers: cells.Numbers) -> _Reader:
     name, quantity = heading.column.name, heading.column.quantity
     unit = heading.unit or numbers.units.names.get(quantity or "")
     small = name in _SMALL or (quantity in ("diameter", "roughness") and unit in ("in", "ft", "m"))
-    readers: dict[str, Callable[[Cell], Any]] = {
+    readers: dict[str, _Reader] = {
         **dict.fromkeys(_NAMES, cells.read_text),
         "method": lambda cell: cells.read_choice(cell, get_args(Method)),
         "condition": lambda cell: cells.read_choice(cell, get_args(Condition)),
@@ -55,8 +57,10 @@ def _memory(heading: Heading, numbers: cells.Numbers) -> _Memory:
         "size": lambda cell: cells.read_size(cell, unit),
         "fittings": FittingsReader(numbers).read,
     }
-    as_written = name not in readers and numbers.decimal == "." and unit == numbers.units.names.get(quantity or "")
-    return _Memory(readers.get(name, lambda cell: numbers.read(cell, quantity, unit, small=small)), as_written)
+    memory = _Memory(readers.get(name, lambda cell: numbers.read(cell, quantity, unit, small=small)))
+    if name in readers or numbers.decimal != "." or unit != numbers.units.names.get(quantity or ""):
+        return memory.__getitem__
+    return lambda cell: float(cell) if type(cell) is str and cell and cells.is_plain(cell) else memory[cell]
 
 
 class Sheet:
@@ -79,14 +83,14 @@ class Sheet:
 
         numbers = self._numbers(headings, units is not None, decimal)
         # The columns that hold for a whole line, and those that make a pipe or a known loss of each row.
-        self._shared: list[tuple[int, str, str, _Memory]] = []
-        self._own: dict[str, list[tuple[int, str, _Memory]]] = {}
+        self._shared: list[tuple[int, str, str, _Reader]] = []
+        self._own: dict[str, list[tuple[int, str, _Reader]]] = {}
         for heading in headings:
-            column, memory = heading.column, _memory(heading, numbers)
+            column, read = heading.column, _reader(heading, numbers)
             if column.owner in (PIPE, KNOWN):
-                self._own.setdefault(column.owner, []).append((heading.place, column.member, memory))
+                self._own.setdefault(column.owner, []).append((heading.place, column.member, read))
             elif column.name != "id":
-                self._shared.append((heading.place, column.owner, column.member, memory))
+                self._shared.append((heading.place, column.owner, column.member, read))
 
     def _numbers(self, headings: list[Heading], has_units: bool, decimal: str | None) -> cells.Numbers:
         units = resolve_units(msgspec.convert(self.members["units"], UnitChoice))
@@ -133,18 +137,18 @@ class Sheet:
             try:
                 if len(row) > table.width or table.unnamed:
                     table.check_extent(row)
-                for place, owner, member, memory in self._shared:
+                for place, owner, member, read in self._shared:
                     if row is not first and row[place] == first[place]:
                         continue
-                    if (value := memory[row[place]]) is None:
+                    if (value := read(row[place])) is None:
                         if row is first:
                             self._left_empty.add(place)
                     elif (case.setdefault(owner, {}) if owner else case).setdefault(member, value) != value:
                         raise cells.BadCell("An earlier row of this line has another value. Give each line its own id.")
                 for owner, plan in self._own.items():
                     members = {}
-                    for place, member, memory in plan:
-                        if (value := memory[row[place]]) is not None:
+                    for place, member, read in plan:
+                        if (value := read(row[place])) is not None:
                             members[member] = value
                     if members:
                         case.setdefault(owner, []).append(members)
