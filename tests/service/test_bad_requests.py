@@ -113,6 +113,15 @@ def test_broken_http(server, sent, status, code):
     assert (found, document["code"]) == (status, code)
 
 
+@pytest.mark.parametrize("junk", [b"HELLO\r\n\r\n", b"\0", b"GET / HTTP/1.1\r\nx y\r\n\r\n"])
+def test_junk_behind_a_request_does_not_take_its_answer(server, junk):
+    with server.connect() as connection:
+        connection.sendall(head(len(TEXT)) + TEXT.encode() + junk)
+        status, answer = receive(connection)
+        assert (status, answer["results"][0]["status"]) == (200, "ok")
+        assert connection.recv(1) == b""
+
+
 def _numbers(value, path=()):
     if isinstance(value, dict | list):
         for key, inner in value.items() if isinstance(value, dict) else enumerate(value):

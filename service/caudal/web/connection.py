@@ -69,6 +69,7 @@ class GuardedConnection(HttpToolsProtocol):
         self.parser: _Parser = _Parser(self)
         self.parser.set_dangerous_leniencies(lenient_data_after_close=True)
         self._receiving = self._in_head = True
+        self._ending = False
         self._head_size = self._moved = self._unsent = 0
         self._credit = self.timeout
         self._tick = min(1.0, self.timeout / 4)
@@ -79,9 +80,13 @@ class GuardedConnection(HttpToolsProtocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
+        if self._ending:
+            return
         self._moved += len(data)
         was_in_head = self._in_head
         super().data_received(data)
+        if self._ending:
+            return
         if self._in_head and was_in_head:
             self._head_size += len(data)
             if self._head_size > LARGEST_HEAD:
@@ -140,6 +145,10 @@ class GuardedConnection(HttpToolsProtocol):
 
     def _refuse(self, error: RequestError) -> None:
         """Answer below the application, unless this request already has an answer, and close."""
+        if (self._in_head or not self._receiving) and self.cycle and not self.cycle.response_complete:
+            # The client would take the refusal for the answer to its earlier request, which is sound and still due.
+            self.cycle.keep_alive, self._ending, self._receiving = False, True, False
+            return
         if not self.transport.is_closing() and (self._in_head or not self.cycle or not self.cycle.response_started):
             body, request_id = problem_document(error), new_request_id()
             if not self._in_head and (exchange := self.scope.get("caudal")):
