@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import httpx
@@ -31,8 +32,40 @@ def wait_for(condition, seconds=10.0):
     return found
 
 
-class Server:
-    """A context manager. Keyword arguments are settings: `max_cases=5` sets CAUDAL_MAX_CASES."""
+class Listener:
+    """A context manager around `process`, which leads its own group and answers at `url`."""
+
+    def _await_start(self, seconds):
+        def started():
+            if self.process.poll() is not None:
+                raise RuntimeError(f"{self.process.args[0]} stopped:\n{self.log_text()}")
+            with suppress(httpx.TransportError):
+                return self._is_ready()
+
+        self.client = self.new_client()
+        try:
+            wait_for(started, seconds)
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.client.close()
+        self.kill()
+
+    def new_client(self):
+        return httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+
+    def kill(self):
+        """End the parent and its workers at once, as a crashed machine would."""
+        if self.process.poll() is None:
+            os.killpg(self.process.pid, 9)
+        self.process.wait()
+
+
+class Server(Listener):
+    """Keyword arguments are settings: `max_cases=5` sets CAUDAL_MAX_CASES."""
 
     def __init__(self, workers=1, port=None, command=(sys.executable, "-m", "caudal"), **settings):
         self.port = port or free_port()
@@ -48,35 +81,14 @@ class Server:
             self.process = subprocess.Popen(
                 self._command, env=environment, stdout=log, stderr=log, cwd=self._folder.name, start_new_session=True
             )
-        self.client = self.new_client()
-        try:
-            wait_for(self._is_ready, 300)
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
+        return self._await_start(300)
 
     def __exit__(self, *_):
-        self.client.close()
-        self.kill()
+        super().__exit__()
         self._folder.cleanup()
 
-    def new_client(self):
-        return httpx.Client(base_url=self.url, timeout=120, trust_env=False)
-
     def _is_ready(self):
-        if self.process.poll() is not None:
-            raise RuntimeError(f"the server stopped:\n{self.log_text()}")
-        try:
-            return self.client.get("/readyz").status_code == 200
-        except httpx.TransportError:
-            return False
-
-    def kill(self):
-        """End the parent and its workers at once, as a crashed machine would."""
-        if self.process.poll() is None:
-            os.killpg(self.process.pid, 9)
-        self.process.wait()
+        return self.client.get("/readyz").status_code == 200
 
     def workers(self):
         return psutil.Process(self.process.pid).children()

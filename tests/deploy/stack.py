@@ -3,15 +3,12 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import tempfile
 from pathlib import Path
 
-import httpx
-
 from tests.deploy.tools import CAUDAL, COMPOSE, find
-from tests.server import Server, free_port, wait_for
+from tests.server import Listener, Server, free_port, wait_for
 
 _NOBODY = 65534
 
@@ -29,8 +26,8 @@ def _shipped(name, changes):
     return text
 
 
-class _Daemon:
-    """A context manager. It runs without privileges, as in Compose, and in a folder of its own."""
+class _Daemon(Listener):
+    """It runs without privileges, as in Compose, and in a folder of its own."""
 
     probe: str
 
@@ -48,31 +45,20 @@ class _Daemon:
                 user = {"user": _NOBODY, "group": _NOBODY, "extra_groups": []}
                 for path in (self.folder, *self.folder.iterdir()):
                     os.chown(path, _NOBODY, _NOBODY)
-            self._process = subprocess.Popen(
+            self.process = subprocess.Popen(
                 command, stdout=out, stderr=err, cwd=self.folder, start_new_session=True, **user
             )
-        self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
-        try:
-            wait_for(self._is_ready, 120)
-        except BaseException:
-            self.__exit__()
-            raise
-        return self
+        return self._await_start(120)
 
     def __exit__(self, *_):
-        self.client.close()
-        if self._process.poll() is None:
-            os.killpg(self._process.pid, signal.SIGKILL)
-        self._process.wait()
+        super().__exit__()
         shutil.rmtree(self.folder)
 
     def _is_ready(self):
-        if self._process.poll() is not None:
-            raise RuntimeError(f"{self._process.args[0]} stopped:\n{(self.folder / 'err').read_text()}")
-        try:
-            return self.client.get(self.probe).status_code < 500
-        except httpx.TransportError:
-            return False
+        return self.client.get(self.probe).status_code < 500
+
+    def log_text(self):
+        return (self.folder / "err").read_text()
 
 
 class Nginx(_Daemon):
