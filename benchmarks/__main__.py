@@ -1,10 +1,11 @@
 import argparse
 import os
 
-from benchmarks import batch, kernels, latency, memory, throughput
+from benchmarks import batch, kernels, latency, memory, shares, throughput
 from benchmarks.measure import CLIENT_CORE, hardware
 
-PARTS = {module.__name__.rpartition(".")[2]: module.run for module in (kernels, throughput, latency, memory, batch)}
+_MODULES = (kernels, throughput, shares, latency, memory, batch)
+PARTS = {module.__name__.rpartition(".")[2]: module.run for module in _MODULES}
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")

@@ -1,17 +1,20 @@
-"""How long a small request waits beside large ones on the same worker, and how long a start takes."""
+"""How long a small request waits beside large ones on the same worker, and how long a refusal or a start takes."""
 
 import asyncio
+import json
 import random
 import subprocess
 import tempfile
 import time
+from functools import partial
 
 import numpy as np
 import uvloop
 
 from benchmarks import workloads
 from benchmarks.client import Pool, wire
-from benchmarks.measure import PYTHON, in_turns, report, seconds, service
+from benchmarks.measure import MIB, PYTHON, in_turns, report, seconds, service
+from tests.server import Server
 
 _DURATION, _PAUSE = 8.0, 0.01
 
@@ -39,6 +42,14 @@ async def _waits(port: int, small: bytes, large: bytes | None) -> list[float]:
     return waits
 
 
+def _refusal(server: Server, body: bytes) -> float:
+    started = time.perf_counter()
+    response = server.client.post("/v1/head-loss", content=body, headers={"content-type": "application/json"})
+    if not response.is_client_error:
+        raise RuntimeError("A faulty request was not refused.")
+    return time.perf_counter() - started
+
+
 def _start(**settings: object) -> float:
     started = time.perf_counter()
     with service(**settings):
@@ -58,6 +69,11 @@ def run() -> None:
             large = wire("head-loss", workloads.lines(rng, "head-loss", cases, flows)) if cases else None
             median, tail = np.percentile(uvloop.run(_waits(server.port, small, large)), [50, 99]) * 1e3
             report(f"99th percentile, small request {name}", tail, "ms", f"median {median:.2f} ms")
+        sound = json.dumps(workloads.lines(rng, "head-loss", 40_000, 1), separators=(",", ":")).encode()
+        start, _, end = sound.rpartition(b'"k":')
+        for name, body in (("a negative last K", start + b'"k":-' + end), ("its end cut off", sound[:-1])):
+            [taken] = in_turns(partial(_refusal, server, body), rounds=3)
+            report(f"Refusing {len(body) / MIB:.0f} MiB with {name}", taken, "s", most=1)
     report("Ready, from a warm cache", in_turns(_start, rounds=3)[0], "s", most=5)
     with tempfile.TemporaryDirectory() as empty:
         report("Ready, compiling the kernels", _start(cache_dir=empty), "s")

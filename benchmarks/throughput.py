@@ -14,7 +14,7 @@ from benchmarks.client import Connection, Load, wire
 from benchmarks.measure import PYTHON, in_turns, report, seconds, service
 from tests.server import free_port, wait_for
 
-# Each load holds more temperatures than Caudal's cache of them, but for the one whose time they do not touch.
+# A name, the cases and flows of a request, the number of different requests, and the target.
 _LINES = (
     ("1 line, 10,000 listed flows", 1, 10_000, 20, 20),
     ("1,000 lines, 1 flow each", 1000, 1, 10, 8),
@@ -22,7 +22,7 @@ _LINES = (
 )
 
 
-_BASELINES, _ROUNDS = ("plain", "tuned"), 9
+_BASELINES, _ROUNDS = ("plain", "tuned"), 21
 
 
 @contextmanager

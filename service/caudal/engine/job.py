@@ -32,6 +32,15 @@ def answer_head(units: Units | None, version: str = VERSION) -> bytes:
     return _encode({**({"units": units.names} if units else {}), "version": version})[:-1] + b',"results":['
 
 
+def read_request(operation: Operation[Any, Any], body: bytes, limits: Limits) -> Any:
+    body = as_utf8(body)
+    objects = bulk.count_objects(body)
+    if len(body) > 3 * limits.max_objects:
+        limits.check("max_objects", objects)
+    request = bulk.decode_bulk(body, operation, limits) if objects >= bulk.LEAST_OBJECTS else None
+    return request or decode(body, operation.request)
+
+
 def _measure(operation: Operation[Any, Any], request: Any, limits: Limits) -> list[Work]:
     work: list[Work] = []
     try:
@@ -62,12 +71,7 @@ class Job:
 
     @classmethod
     def from_body(cls, operation: Operation[Any, Any], body: bytes, limits: Limits) -> "Job":
-        body = as_utf8(body)
-        objects = bulk.count_objects(body)
-        if len(body) > 3 * limits.max_objects:
-            limits.check("max_objects", objects)
-        request = bulk.decode_bulk(body, operation, limits) if objects >= bulk.LEAST_OBJECTS else None
-        return cls(operation, request or decode(body, operation.request), limits)
+        return cls(operation, read_request(operation, body, limits), limits)
 
     def results(self) -> Iterator[list[Result | ErrorResult]]:
         """Compute the results, a slice at a time."""
