@@ -26,12 +26,13 @@ def contract():
 
 @pytest.fixture(scope="session")
 def validate(contract):
-    """Check the answer of an operation against the committed contract."""
+    """Check the answer of an operation against the committed contract. Each code must be one that it lists."""
+    components = json.loads(json.dumps(contract["components"]).replace('"x-extensible-enum"', '"enum"'))
 
     @cache
     def validator(operation):
         content = contract["paths"][f"/v1/{operation}"]["post"]["responses"]["200"]["content"]
-        schema = {**content["application/json"]["schema"], "components": contract["components"]}
+        schema = {**content["application/json"]["schema"], "components": components}
         return jsonschema_rs.Draft202012Validator(schema)
 
     return lambda operation, answer: validator(operation).validate(answer)

@@ -8,8 +8,10 @@ from caudal.schema.friction_factor import DarcyMethod
 from caudal.schema.irrigation import IrrigationVerdict
 from caudal.schema.line import Condition, Method
 from caudal.schema.npsh import Verdict
-from caudal.schema.operating_point import State
-from caudal.schema.pump import Model, MotorBasis, MotorStandard
+from caudal.schema.operating_point import Language, State
+from caudal.schema.pump import Arrangement, Model, MotorBasis, MotorStandard
+from caudal.schema.pump_selection import Ranking, Reason
+from caudal.schema.system import DestinationKind
 from caudal.units import UNITS, System
 
 _LITERALS = {
@@ -23,10 +25,18 @@ _LITERALS = {
     "CurveModel": ("How a pump's head runs between the points of its curve.", Model),
     "MotorStandard": ("A list of motor sizes.", MotorStandard),
     "MotorBasis": ("The shaft power for which a motor is chosen.", MotorBasis),
+    "PumpArrangement": ("How several equal pumps are joined.", Arrangement),
+    "DestinationKind": ("What the liquid is delivered into.", DestinationKind),
+    "Ranking": ("The figure by which pumps are ranked.", Ranking),
+    "Language": ("The language of a chart's labels.", Language),
+    "RejectionReason": ("Why a pump does not meet a duty.", Reason),
     "ProblemCode": ("Why a request is refused.", ProblemCode),
     "ErrorCode": ("Why a case has no answer.", ErrorCode),
     "WarningCode": ("What deserves a look in a result.", WarningCode),
 }
+
+# Later releases may add to these in an answer. A client generated from an `enum` would fail on the new value.
+OPEN_CHOICES = frozenset({"ProblemCode", "ErrorCode", "WarningCode", "RejectionReason"})
 
 # Each name's description and values.
 CHOICES: dict[str, tuple[str, tuple[str, ...]]] = {

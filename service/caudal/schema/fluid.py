@@ -24,7 +24,7 @@ FluidOrWater = Annotated[Fluid | None, about("The liquid. Absent, it is water at
 
 
 class FluidUsed(Output):
-    """The properties of a liquid. One that is neither known nor needed is null."""
+    """The properties of a liquid. One that is unknown is null. What does not apply to it is left out."""
 
     source: Annotated[str, about("Where the properties came from.")]
     name: Annotated[str | None, about("The liquid's name in the catalogue.")] = None

@@ -10,6 +10,7 @@ from caudal.schema.npsh import MarginChoice, MarginUsed, Verdict
 from caudal.schema.pump import CurveFit, Motor, MotorRule, Pump, RegionChoice, ViscosityCorrection
 from caudal.schema.system import SystemCase, SystemResult
 
+Language = Literal["en", "es"]
 State = Literal["running", "no_flow", "beyond_curve"]
 
 
@@ -109,7 +110,7 @@ class ChartCase(OperatingPointCase, frozen=True, kw_only=True):
     """A system and its pump, to be drawn. With `Accept: image/svg+xml`, the answer to one case is its SVG alone."""
 
     title: Annotated[Annotated[str, Meta(max_length=200)] | None, about("The chart's title, as plain text.")] = None
-    language: Annotated[Literal["en", "es"] | None, about("The language of the labels. Default `en`.")] = None
+    language: Annotated[Language | None, about("The language of the labels. Default `en`.")] = None
 
 
 class ChartResult(OperatingPointResult):

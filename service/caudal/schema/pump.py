@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from caudal.schema.common import Input, NonNegative, Output, Positive, PositiveCount, about
 
 Model = Literal["pchip", "linear", "power_law"]
+Arrangement = Literal["parallel", "series"]
 MotorStandard = Literal["nema", "iec"]
 MotorBasis = Literal["duty", "curve"]
 
@@ -39,7 +40,7 @@ class Pump(RatedPump, frozen=True):
     speed: Annotated[Positive | None, about("The running speed, in rpm. Default `rated_speed`.")] = None
     impeller: Annotated[Positive | None, about("The trimmed diameter. Default `rated_impeller`.", "diameter")] = None
     count: Annotated[PositiveCount | None, about("How many equal pumps run. Default 1.")] = None
-    arrangement: Annotated[Literal["parallel", "series"] | None, about("How they run. Default `parallel`.")] = None
+    arrangement: Annotated[Arrangement | None, about("How they run. Default `parallel`.")] = None
 
 
 class PreferredRegion(Input, frozen=True):

@@ -12,6 +12,7 @@ from caudal.schema.system import SystemCase, SystemResult
 Reason = Literal[
     "invalid_pump", "beyond_curve", "too_small", "too_large", "unstable", "too_viscous", "cavitation", "low_margin"
 ]
+Ranking = Literal["efficiency", "life_cycle_cost"]
 PumpId = Annotated[Id | None, about("The caller's name for the pump.")]
 PumpIndex = Annotated[int, about("The pump's place in `pumps`.")]
 
@@ -46,7 +47,7 @@ class PumpSelectionCase(SystemCase, frozen=True, kw_only=True):
         NonNegative | None,
         about("The fraction by which a pump that can be made no smaller may exceed the duty flow. Default 0.1."),
     ] = None
-    rank_by: Annotated[Literal["efficiency", "life_cycle_cost"] | None, about("Default `efficiency`.")] = None
+    rank_by: Annotated[Ranking | None, about("Default `efficiency`.")] = None
     costs: Annotated[Costs | None, about("Asks for life-cycle costs.")] = None
     margin: MarginChoice = None
     preferred_region: RegionChoice = None

@@ -10,12 +10,14 @@ from caudal.schema.head_loss import HydraulicResult
 from caudal.schema.line import Line, MethodChoice, PipeUsed, Values
 from caudal.schema.npsh import Altitude, AtmosphericPressure, Source, Surface
 
+DestinationKind = Literal["tank", "pipe"]
+
 
 class Destination(Surface, frozen=True):
     """Where the liquid is delivered."""
 
     kind: Annotated[
-        Literal["tank", "pipe"] | None,
+        DestinationKind | None,
         about(
             "`tank` (default) is at rest. `pipe` is a free jet or a gauge in the last pipe: its velocity head counts."
         ),

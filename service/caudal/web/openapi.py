@@ -15,7 +15,7 @@ from caudal.operations import OPERATIONS
 from caudal.operations.base import Operation
 from caudal.pages import PAGES
 from caudal.pages.base import SEARCH, Page
-from caudal.schema.choices import CHOICES
+from caudal.schema.choices import CHOICES, OPEN_CHOICES
 from caudal.schema.common import Problem
 from caudal.units import SYSTEMS
 from caudal.version import VERSION
@@ -28,7 +28,8 @@ _DESCRIPTION = """Pipe and pump hydraulics, a batch at a time.
 
 Every calculation takes `cases` and answers 200 with one result for each, in order. A case that cannot be
 computed has `"status": "error"` and costs no other case its answer. `units` holds for every number in
-both directions; a member's `x-quantity` says which of its entries applies. `null` means absent."""
+both directions; a member's `x-quantity` says which of its entries applies. In a request, `null`
+means absent. In an answer, it is a value that does not exist or is not known."""
 
 _PROBLEMS = {
     400: "The body is not JSON.",
@@ -161,7 +162,8 @@ def contract() -> bytes:
     }
     schemas = {name: _tidy(schema) for name, schema in schemas.items()}
     for name, (description, values) in CHOICES.items():
-        schemas[name] = {"title": name, "description": description, "type": "string", "enum": list(values)}
+        keyword = "x-extensible-enum" if name in OPEN_CHOICES else "enum"
+        schemas[name] = {"title": name, "description": description, "type": "string", keyword: list(values)}
     document = {
         "openapi": "3.1.0",
         "info": {"title": "Caudal", "version": VERSION, "description": _DESCRIPTION},
