@@ -146,7 +146,7 @@ def test_the_plumbing_example():
 def test_a_corrected_value_says_so():
     fitting = used({"type": "return_bend", "catalog": "plumbing"}, size=8)
     assert fitting["equivalent_length"] == 49
-    assert fitting["correction"].startswith("Printed as 39")
+    assert float(fitting["correction"]["printed"]) == 39
 
 
 @pytest.mark.parametrize(

@@ -148,13 +148,13 @@ def test_a_corrected_item_keeps_what_was_printed():
 
 def test_a_liquid_has_the_manuals_figures():
     oil = one("liquids", "metric", name="linseed_oil")
-    assert (oil.specific_gravity.minimum, oil.specific_gravity.maximum) == (0.94, 0.94)
+    assert (oil.specific_gravity.min, oil.specific_gravity.max) == (0.94, 0.94)
     assert (oil.viscosity.max_ssu, oil.viscosity.temperature) == (143, pytest.approx(37.78, abs=0.005))
     assert oil.viscosity.max_kinematic_viscosity == pytest.approx(30.4, abs=0.15)
     assert [material.es for material in oil.pump_materials] == ["Todo de hierro", "Monel"]
     assert one("liquids", "si", name="linseed_oil").viscosity.max_kinematic_viscosity == pytest.approx(3.04e-5, 0.005)
     brine = one("liquids", name="calcium_chloride")
-    assert (brine.specific_gravity.minimum, brine.specific_gravity.maximum) == (None, 1.3)
+    assert (brine.specific_gravity.min, brine.specific_gravity.max) == (None, 1.3)
     assert (brine.viscosity.min_ssu, brine.viscosity.max_ssu, brine.viscosity.temperature) == (32, 42, 60)
     assert one("liquids", name="kerosene").specific_gravity.temperature == 68
     assert [item.name for item in select("liquids") if item.viscosity and item.viscosity.estimated] == [
@@ -177,7 +177,7 @@ def test_every_liquid_is_distinct_and_plausible():
     for item in liquids:
         assert item.pump_materials or item.note or item.correction
         if gravity := item.specific_gravity:
-            assert 0.6 < (gravity.minimum or gravity.maximum) <= gravity.maximum < 1.9
+            assert 0.6 < (gravity.min or gravity.max) <= gravity.max < 1.9
         if viscosity := item.viscosity:
             assert 29 < viscosity.min_ssu <= viscosity.max_ssu
             assert (viscosity.min_kinematic_viscosity is None) == (viscosity.min_ssu < 32)
@@ -212,7 +212,7 @@ def test_the_manuals_cross_references_are_aliases(name, spellings):
 
 def test_search_works_in_both_languages_without_accents():
     for words in ("sulfuric acid dilute", "ÁCIDO SULFÚRICO diluido", "diluido sulfurico acido"):
-        assert one("liquids", q=words).specific_gravity.maximum == 1.07
+        assert one("liquids", q=words).specific_gravity.max == 1.07
     assert len(select("liquids", name="sulfuric_acid")) == 4
     assert select("motors", q="trifasico") == select("motors", q="three-phase") == select("motors", phases="3")
     assert select("flanges", q="brida") == select("flanges", q="flange") == select("flanges")

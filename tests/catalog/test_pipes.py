@@ -48,25 +48,25 @@ def test_every_row_agrees_with_a_second_source(name):
     for size, dimensions in series.sizes.items():
         outside, wall, tolerances = second.get(size.label) or in_fluids(name, size)
         assert dimensions.outside_diameter * 1e3 == pytest.approx(outside, abs=tolerances[0]), size
-        assert dimensions.wall * 1e3 == pytest.approx(wall, abs=tolerances[1]), size
+        assert dimensions.wall_thickness * 1e3 == pytest.approx(wall, abs=tolerances[1]), size
 
 
 @pytest.mark.parametrize("name", SERIES)
 def test_a_series_rises_with_size(name):
     rows = list(SERIES[name].sizes.values())
-    assert all(row.inner_diameter == pytest.approx(row.outside_diameter - 2 * row.wall) for row in rows)
+    assert all(row.inner_diameter == pytest.approx(row.outside_diameter - 2 * row.wall_thickness) for row in rows)
     assert all(
         a.outside_diameter < b.outside_diameter and 0 < a.inner_diameter < b.inner_diameter for a, b in pairwise(rows)
     )
     if "dr" in name:
         ratio = float(name.rpartition("dr")[2])
-        assert all(row.outside_diameter / row.wall < ratio * 1.03 for row in rows)
+        assert all(row.outside_diameter / row.wall_thickness < ratio * 1.03 for row in rows)
 
 
 def test_heavier_schedules_have_thicker_walls():
     schedules = [SERIES[f"sch{number}"].sizes for number in (10, 20, 30, 40, 60, 80, 100, 120, 140, 160)]
     for size in nominal_sizes():
-        walls = [sizes[size].wall for sizes in schedules if size in sizes]
+        walls = [sizes[size].wall_thickness for sizes in schedules if size in sizes]
         assert walls == sorted(walls), size
 
 

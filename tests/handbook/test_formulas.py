@@ -192,7 +192,7 @@ def test_round_tank():
 
 
 def test_surge():
-    pipe = {"length": 680.05, "inner_diameter": 0.10226, "wall": 0.00602, "elastic_modulus": 200e9}
+    pipe = {"length": 680.05, "inner_diameter": 0.10226, "wall_thickness": 0.00602, "elastic_modulus": 200e9}
     result = ok("surge", {"pipe": pipe, "velocity_change": 2, "fluid": {"density": 998.2}, "bulk_modulus": 2.19e9})
     assert (result["wave_speed"], result["pressure_rise"] / 1e5) == (printed("1360.1", 0), printed("27.15", 0))
     assert result["critical_time"] == approx(1, rel=1e-4)
@@ -217,6 +217,6 @@ def test_inches_typed_as_millimetres_are_noticed():
         "suction": {"gauge_pressure": -20, "inner_diameter": 4},
         "discharge": {"gauge_pressure": 300, "inner_diameter": 3},
     }
-    pipe = {"length": 100, "inner_diameter": 4, "wall": 0.237, "material": "steel"}
+    pipe = {"length": 100, "inner_diameter": 4, "wall_thickness": 0.237, "material": "steel"}
     assert codes(ok("gauge-head", {**gauges, "flow": 50}, "metric")) == ["unusual_value"] * 2
     assert codes(ok("surge", {"pipe": pipe, "flow": 50}, "metric")) == ["unusual_value"]

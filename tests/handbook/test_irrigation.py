@@ -168,8 +168,8 @@ def test_total_dynamic_head_term_by_term():
         * sum(i**1.852 for i in range(9))
         / 8**2.852,
         "submain_rise": 1,
-        "auxiliary_loss": line_loss([auxiliary], 24),
-        "main_loss": line_loss([main], 48),
+        "auxiliary_pipe_loss": line_loss([auxiliary], 24),
+        "main_pipe_loss": line_loss([main], 48),
         "fitting_loss": 4,
         "lift": 7,
     }

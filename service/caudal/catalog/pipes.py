@@ -16,7 +16,7 @@ from caudal.units import UNITS
 
 class Dimensions(NamedTuple):
     outside_diameter: float
-    wall: float
+    wall_thickness: float
     inner_diameter: float
 
 

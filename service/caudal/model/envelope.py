@@ -67,7 +67,7 @@ def _axes(case: OperatingPointCase, envelope: Envelope, member: str, warnings: W
         if span is None:
             continue
         if span.min > span.max:
-            raise CaseError("out_of_range", f"/envelope/{name}/min", "min is above max. Swap them.")
+            raise CaseError("conflicting_values", f"/envelope/{name}/min", "min is above max. Swap them.")
         if name in _WALLS and (name != member or envelope.aging):
             message = f"Give the walls' range as one of aging and {member}, which is what this method takes."
             raise CaseError("conflicting_values", f"/envelope/{name}", message)

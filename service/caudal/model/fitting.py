@@ -17,6 +17,7 @@ from caudal.kernels.network import EQUIVALENT_LENGTH, FT_MULTIPLE, K_LAMINAR, K_
 from caudal.model.checks import bore_in_si, fraction
 from caudal.model.section import Section
 from caudal.recent import Recent
+from caudal.schema.common import Correction
 from caudal.schema.line import Fitting, FittingUsed
 from caudal.units import HOUR, Units
 
@@ -201,7 +202,7 @@ def describe_fitting(loss: FittingLoss, count: float, bore: float, units: Units)
     if loss.entry and loss.row:
         used.type, used.catalog = loss.entry.type, loss.entry.catalog
         used.size = loss.size.label if loss.size else None
-        used.correction = f"Printed as {loss.row.printed}. {loss.row.reason}" if loss.row.printed else None
+        used.correction = Correction(loss.row.printed, loss.row.reason or "") if loss.row.printed else None
     if loss.table:
         used.table_flow = [units.echo("flow", flow) for flow, _ in drop_points(loss.table)]
         used.table_head = [units.echo("head", head) for _, head in drop_points(loss.table)]

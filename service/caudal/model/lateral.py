@@ -46,7 +46,8 @@ def add_branched(
             raise CaseError("conflicting_values", f"{pointer}/pipes/{place}/flow_share", message)
     length = sum(pipe.length * builder.units.length for pipe in pipes)
     if not length > 0:
-        raise CaseError("missing_value", f"{pointer}/pipes", "Outlets are spaced along a length. Give a pipe with one.")
+        message = "Outlets are spaced along a length. Give a pipe with one."
+        raise CaseError("out_of_range" if pipes else "missing_value", f"{pointer}/pipes", message)
     line = Line(pipes)
     return builder.add(line, method, liquid, warnings, pointer), length
 

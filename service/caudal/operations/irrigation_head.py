@@ -96,7 +96,7 @@ def _run(batch: Batch[IrrigationHeadCase, IrrigationHeadResult]) -> None:
     for name, flow in flows.items():
         lines = [case.lines[name] for case in cases]
         run = LineRun(batch, builder, network, lines, Points(flow, np.arange(len(cases) + 1)))
-        terms[f"{name}_loss"], fittings = run.losses()
+        terms[f"{name}_pipe_loss"], fittings = run.losses()
         terms["fitting_loss"] = terms.get("fitting_loss", 0.0) + fittings
         run.warn(f"/{name}")
         if batch.breakdown:
@@ -111,7 +111,8 @@ def _run(batch: Batch[IrrigationHeadCase, IrrigationHeadResult]) -> None:
 
     def judge(result: IrrigationHeadResult, case: _Resolved, index: int) -> None:
         speeds = dict(_velocities(network, case, by_pipe, {name: flow[index] for name, flow in flows.items()}))
-        result.min_velocity, result.max_velocity = (units.echo("velocity", end(speeds.values())) for end in (min, max))
+        result.least_velocity = units.echo("velocity", min(speeds.values()))
+        result.greatest_velocity = units.echo("velocity", max(speeds.values()))
         _judge(result, case, submains[index], float(variation[index]), speeds, units)
 
     batch.each(judge, cases, range(len(cases)))

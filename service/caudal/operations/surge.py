@@ -33,12 +33,12 @@ def _stated(modulus: float, pointer: str, units: Units, warnings: Warnings) -> f
 
 def _wall(pipe: SurgePipe, units: Units, warnings: Warnings) -> tuple[float, float]:
     """Its thickness and its modulus."""
-    if pipe.wall is not None:
-        wall = pipe.wall * units.diameter
+    if pipe.wall_thickness is not None:
+        wall = pipe.wall_thickness * units.diameter
     elif pipe.series is not None and pipe.size is not None:
-        wall = all_series()[pipe.series].dimensions(parse_size(pipe.size)).wall
+        wall = all_series()[pipe.series].dimensions(parse_size(pipe.size)).wall_thickness
     else:
-        raise CaseError("missing_value", "/wall", "The wave speed needs the wall. Give wall, or size and series.")
+        raise CaseError("missing_value", "/wall_thickness", "The wave speed needs wall_thickness, or size and series.")
     material = None if pipe.material is None else all_materials()[pipe.material]
     if pipe.elastic_modulus is not None:
         return wall, _stated(pipe.elastic_modulus, "/pipe/elastic_modulus", units, warnings)
@@ -83,7 +83,7 @@ def _solve(case: SurgeCase, units: Units, warnings: Warnings) -> Scalars:
         "critical_time": 2 * case.pipe.length * units.length / speed,
         "velocity_change": change,
         "inner_diameter": bore,
-        "wall": wall,
+        "wall_thickness": wall,
         "elastic_modulus": elastic,
         "bulk_modulus": bulk,
     }

@@ -14,7 +14,8 @@ from caudal.catalog.handbook import (
 from caudal.catalog.sizes import nominal_sizes, parse_size
 from caudal.catalog.tables import aliases
 from caudal.pages.base import Filters, Page, label, named, size_filter
-from caudal.schema.catalog import Correction, Label
+from caudal.schema.catalog import Label
+from caudal.schema.common import Correction
 from caudal.schema.handbook_pages import (
     FlangeItem,
     LiquidItem,
@@ -116,8 +117,8 @@ def _specific_gravity(row: Row, units: Units) -> LiquidSpecificGravity | None:
     if "max_specific_gravity" not in row:
         return None
     return LiquidSpecificGravity(
-        minimum=_number(row, "min_specific_gravity"),
-        maximum=float(row["max_specific_gravity"]),
+        min=_number(row, "min_specific_gravity"),
+        max=float(row["max_specific_gravity"]),
         temperature=_temperature(row, "specific_gravity_temperature_f", units),
     )
 

@@ -14,7 +14,6 @@ from caudal.catalog.tables import aliases, table
 from caudal.model.fitting import members_of
 from caudal.pages.base import Filters, Page, label, named, size_filter
 from caudal.schema.catalog import (
-    Correction,
     FittingItem,
     FittingRow,
     FluidItem,
@@ -25,7 +24,7 @@ from caudal.schema.catalog import (
     UnitItem,
     WallItem,
 )
-from caudal.schema.common import traits
+from caudal.schema.common import Correction, traits
 from caudal.units import SYSTEMS, UNITS, Units
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from caudal.schema.common import Output, about
+from caudal.schema.common import Correction, Output, about
 from caudal.schema.line import Condition
 
 
@@ -18,19 +18,14 @@ Aliases = Annotated[list[str], about("Other names that a request may use.")]
 Source = Annotated[str, about("Where the figures come from.")]
 
 
-class Correction(Output):
-    """A misprint in the source."""
-
-    printed: Annotated[str, about("What the source prints, in its own unit.")]
-    reason: Annotated[str, about("Why that is wrong.")]
-
-
 class PipeSizeItem(Output):
     """One size of a series."""
 
     size: Annotated[str, about("The value of a pipe's `size`.")]
     outside_diameter: Annotated[float, about("Outside diameter.", "diameter")]
-    wall: Annotated[float, about("Wall thickness; for plastics, the least that the standard allows.", "diameter")]
+    wall_thickness: Annotated[
+        float, about("Wall thickness; for plastics, the least that the standard allows.", "diameter")
+    ]
     inner_diameter: Annotated[float, about("The bore: outside diameter less two walls.", "diameter")]
     dn: Annotated[int | None, about("The DN of an inch size.")] = None
 

@@ -82,6 +82,13 @@ class CaseWarning(Output):
         return CaseWarning(self.code, self.message, prefix + (self.pointer or ""), self.points, self.first_point)
 
 
+class Correction(Output):
+    """A misprint in the source."""
+
+    printed: Annotated[str, about("What the source prints, in its own unit.")]
+    reason: Annotated[str, about("Why that is wrong.")]
+
+
 class Result(Output, tag_field="status", tag="ok"):
     warnings: Annotated[list[CaseWarning], about("What deserves a look; empty if nothing does.")]
     id: CaseId = None

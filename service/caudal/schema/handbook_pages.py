@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from caudal.schema.catalog import Correction, Label, Labelled, Source
-from caudal.schema.common import Output, about
+from caudal.schema.catalog import Label, Labelled, Source
+from caudal.schema.common import Correction, Output, about
 
 Corrected = Annotated[Correction | None, about("The misprint that this item corrects.")]
 Note = Annotated[str | None, about("A doubt about the source's figures, or how they were read.")]
@@ -56,8 +56,8 @@ class MotorItem(Output):
 class LiquidSpecificGravity(Output):
     """Density relative to water. A single value is a range with equal ends."""
 
-    minimum: Annotated[float | None, about("The least value; null if the source gives only an upper bound.")]
-    maximum: Annotated[float, about("The greatest value.")]
+    min: Annotated[float | None, about("The least value; null if the source gives only an upper bound.")]
+    max: Annotated[float, about("The greatest value.")]
     temperature: StatedAt = None
 
 

@@ -6,6 +6,7 @@ from msgspec import UNSET, Meta
 
 from caudal.schema.common import (
     Column,
+    Correction,
     Count,
     Input,
     Name,
@@ -127,7 +128,7 @@ class FittingUsed(Output):
     equivalent_length: Annotated[float | None, about("Loss as more of the same pipe.", "length")] = None
     table_flow: Annotated[list[float] | None, about("The flows of a pressure-drop table.", "flow")] = None
     table_head: Annotated[list[float] | None, about("The head lost at each of `table_flow`.", "head")] = None
-    correction: Annotated[str | None, about("For a corrected misprint, what was printed and why it is wrong.")] = None
+    correction: Annotated[Correction | None, about("A misprint in the table, which was corrected.")] = None
 
 
 class PipeUsed(Output):

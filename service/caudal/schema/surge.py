@@ -14,7 +14,9 @@ class SurgePipe(Bore, frozen=True, kw_only=True):
 
     length: Annotated[Positive, about("From the valve to the tank or main that reflects the wave.", "length")]
     material: Annotated[Name | None, about("The wall's material, such as `steel`.")] = None
-    wall: Annotated[Positive | None, about("The wall's thickness, if not that of the series.", "diameter")] = None
+    wall_thickness: Annotated[
+        Positive | None, about("The wall's thickness, if not that of the series.", "diameter")
+    ] = None
     elastic_modulus: Annotated[Positive | None, about("Young's modulus, if not the material's.", "pressure")] = None
 
 
@@ -37,6 +39,6 @@ class SurgeResult(FluidResult):
     critical_time: Annotated[Scalar, about("2L/a, in seconds. Any quicker closure gives the whole rise.")] = UNSET
     velocity_change: Annotated[Scalar, about("Δv.", "velocity")] = UNSET
     inner_diameter: Annotated[Scalar, about("The bore used.", "diameter")] = UNSET
-    wall: Annotated[Scalar, about("The wall thickness used.", "diameter")] = UNSET
+    wall_thickness: Annotated[Scalar, about("The wall thickness used.", "diameter")] = UNSET
     elastic_modulus: Annotated[Scalar, about("The wall's modulus used.", "pressure")] = UNSET
     bulk_modulus: Annotated[Scalar, about("The liquid's modulus used.", "pressure")] = UNSET
