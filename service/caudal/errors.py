@@ -1,4 +1,4 @@
-"""Every code that a caller can meet, and the exceptions that carry them."""
+"""Every code that the service answers with, and the exceptions that carry them."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, Self

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from pathlib import Path, PurePosixPath
 from typing import Any
 
 from rapidfuzz import fuzz, process
@@ -124,25 +123,3 @@ def load_settings(environment: Mapping[str, str] = os.environ, flags: Mapping[st
         raise SettingError(f"{PREFIX}API_KEY is the key that `caudal run` sends. A server takes {PREFIX}API_KEYS.")
     names = [name for name in _PARSERS if name not in _LIMITS]
     return Settings(**_read(names, environment, flags or {}), limits=load_limits(environment))
-
-
-def usable_cpus(root: Path = Path("/")) -> int:
-    """The CPUs that this process may run on, or fewer if a control group's quota allows fewer."""
-    cpus = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    groups = root / "sys/fs/cgroup"
-    quotas = []
-    for line in _text(root / "proc/self/cgroup").splitlines() or ["0::/"]:
-        own = PurePosixPath(line.split(":", 2)[-1].lstrip("/"))
-        for group in (own, *own.parents):
-            version_1 = groups / "cpu" / group
-            quotas.append(_text(groups / group / "cpu.max").split())
-            quotas.append([_text(version_1 / "cpu.cfs_quota_us"), _text(version_1 / "cpu.cfs_period_us")])
-    shares = [int(quota[0]) / int(quota[1]) for quota in quotas if len(quota) == 2 and all(map(str.isdigit, quota))]
-    return max(1, min([cpus, *map(math.ceil, shares)]))
-
-
-def _text(path: Path) -> str:
-    try:
-        return path.read_text().strip()
-    except OSError:
-        return ""

@@ -104,6 +104,11 @@ def from_si(quantity: str, unit: str, value: _Number) -> _Number:
     return value / UNITS[quantity][unit]
 
 
+def rounded(value: float) -> float:
+    """Without the noise that a change of unit leaves in its last digits."""
+    return float(f"{value:.15g}")
+
+
 def _saybolt_seconds(centistokes: _Number) -> _Number:
     """Saybolt Universal seconds at 100 °F (ASTM D2161)."""
     cubic = 3930.2 + centistokes * (262.7 + centistokes * (23.97 + centistokes * 1.646))

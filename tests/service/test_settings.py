@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from caudal.settings import SettingError, load_settings, usable_cpus
+from caudal.settings import SettingError, load_settings
+from caudal.web.cpus import usable_cpus
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,8 @@ from caudal.model.pipe_table import MOST_SHAPES, PipeTable, TabledPipes
 from caudal.model.points import floats, offsets_of
 from caudal.operations.base import Operation
 from caudal.schema.dynamic import list_of
-from caudal.schema.head_loss import LineCase
 from caudal.schema.line import Fitting, Line, Pipe
+from caudal.schema.line_case import LineCase
 from caudal.schema.system import SystemCase
 from caudal.schema.units import resolve_units
 

@@ -3,6 +3,7 @@
 import math
 
 from caudal.kernels.compiler import Record, Records, helper, inline, kernel
+from caudal.kernels.interpolation import rows_around
 from caudal.kernels.network import Layout
 from caudal.kernels.roots import climb, open_climb
 
@@ -124,13 +125,7 @@ def curve_at(curve: Record, knots: Records, flow: float) -> float:
     flow = min(max(flow, curve.low), curve.high)
     if curve.model == POWER_LAW:
         return float(curve.shutoff - curve.drop * math.pow(flow / curve.high, curve.exponent))
-    low, high = curve.first_knot, curve.last_knot - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        if knots[middle].flow <= flow:
-            low = middle
-        else:
-            high = middle
+    low, high = rows_around(knots, curve.first_knot, curve.last_knot, flow)
     left, right = knots[low], knots[high]
     if flow == right.flow:
         return float(right.value)

@@ -1,9 +1,22 @@
-"""Read a smooth function from a close table of its values."""
+"""Read between the rows of a table."""
 
-from caudal.kernels.compiler import Floats, brief_kernel
+from caudal.kernels.compiler import Floats, Records, brief_kernel, inline
 
 # The weights of Lagrange's polynomial through six evenly spaced points, without their factors in x.
 _WEIGHTS = (-1 / 120, 1 / 24, -1 / 12, 1 / 12, -1 / 24, 1 / 120)
+
+
+@inline
+def rows_around(rows: Records, first: int, last: int, flow: float) -> tuple[int, int]:
+    """Of the rows from `first` to before `last`, the two neighbours whose flows hold `flow`."""
+    low, high = first, last - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        if rows[middle].flow <= flow:
+            low = middle
+        else:
+            high = middle
+    return low, high
 
 
 @brief_kernel

@@ -7,6 +7,7 @@ from caudal.kernels.compiler import Floats, Integers, Record, Records, helper, i
 from caudal.kernels.constants import FOOT, GPM, GRAVITY, INCH, PSI
 from caudal.kernels.elementary import exp, fma, log
 from caudal.kernels.friction import LAMINAR_LIMIT, SWAMEE_JAIN, fill_friction
+from caudal.kernels.interpolation import rows_around
 from caudal.kernels.network import (
     FIXED_FACTOR,
     FRICTIONLESS,
@@ -120,13 +121,7 @@ def fill_gradient(pipe: Record, block: Record, count: int) -> None:
 @helper
 def _interpolate(rows: Records, first: int, last: int, flow: float) -> float:
     """The head at `flow`, on the straight line between the two rows around it."""
-    low, high = first, last - 1
-    while high - low > 1:
-        middle = (low + high) // 2
-        if rows[middle].flow <= flow:
-            low = middle
-        else:
-            high = middle
+    low, high = rows_around(rows, first, last, flow)
     share = (flow - rows[low].flow) / (rows[high].flow - rows[low].flow)
     return float((1.0 - share) * rows[low].head + share * rows[high].head)
 

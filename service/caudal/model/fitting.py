@@ -19,7 +19,7 @@ from caudal.model.section import Section
 from caudal.recent import Recent
 from caudal.schema.common import Correction
 from caudal.schema.line import Fitting, FittingUsed
-from caudal.units import HOUR, Units
+from caudal.units import HOUR, Units, rounded
 
 _KINDS = ("type", "k", "l_over_d", "equivalent_length", "cv", "kv")
 _DETAILS = ("diameter", "catalog", "size", "other_diameter", "beta", "radius_ratio", "bends", "opening", "angle")
@@ -210,7 +210,7 @@ def describe_fitting(loss: FittingLoss, count: float, bore: float, units: Units)
         if place == FT_MULTIPLE:
             used.k = amount * turbulent_factor(bore)
         elif place == RESISTANCE:
-            used.k = float(f"{amount / unit_velocity_head(loss.own_bore or bore):.15g}")
+            used.k = rounded(amount / unit_velocity_head(loss.own_bore or bore))
             used.diameter = loss.own_bore and units.echo("diameter", loss.own_bore)
         elif place == K_LAMINAR:
             used.k1 = amount

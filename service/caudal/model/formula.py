@@ -1,13 +1,13 @@
 """Operations that are one short formula for each case, and need no kernel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from caudal.model.batch import Batch, CaseT, Warnings
-from caudal.model.liquid import Liquid, describe_liquid
-from caudal.units import Units
+from caudal.model.liquid import report_liquids
+from caudal.units import Units, rounded
 
 # The scalars of a case in SI, by member, with None for null. `fluid` is the liquid that was used.
 Scalars = dict[str, Any]
@@ -28,18 +28,7 @@ def run_formula(formula: Callable[[CaseT, Units, Warnings], Scalars]) -> Callabl
             else:
                 converted = writer.converted(name, np.array(values, float)).tolist()
                 # Some are inputs or table values, which should not show the noise of their trip through SI.
-                rounded = np.array([float(f"{value:.15g}") for value in converted])
-                writer.put_converted(name, rounded, null=np.array([value is None for value in values]))
+                shown = np.array(list(map(rounded, converted)))
+                writer.put_converted(name, shown, null=np.array([value is None for value in values]))
 
     return run
-
-
-def report_liquids(batch: Batch[Any, Any], liquids: Sequence[Liquid | None]) -> None:
-    """With `breakdown`, set each result's `fluid`."""
-
-    def describe(result: Any, liquid: Liquid | None) -> None:
-        if liquid is not None:
-            result.fluid = describe_liquid(liquid, batch.units, result.warnings)
-
-    if batch.breakdown:
-        batch.each(describe, liquids)

@@ -1,13 +1,15 @@
 """The properties of a case's liquid."""
 
 import math
+from collections.abc import Sequence
+from typing import Any
 
 from msgspec import Struct
 
 from caudal.catalog.fluids import NamedFluid, find_fluid, properties, water_vapor_pressure
 from caudal.errors import CaseError, at_most_one, listing
 from caudal.kernels.constants import REFERENCE_DENSITY
-from caudal.model.batch import Warnings
+from caudal.model.batch import Batch, Warnings
 from caudal.model.checks import fraction, unusual
 from caudal.schema.common import CaseWarning
 from caudal.schema.fluid import Fluid, FluidUsed
@@ -183,3 +185,14 @@ def describe_liquid(liquid: Liquid, units: Units, warnings: Warnings) -> FluidUs
         kinematic_viscosity=kinematic,
         vapor_pressure=known("pressure", liquid.vapor_pressure),
     )
+
+
+def report_liquids(batch: Batch[Any, Any], liquids: Sequence[Liquid | None]) -> None:
+    """With `breakdown`, set each result's `fluid`."""
+
+    def describe(result: Any, liquid: Liquid | None) -> None:
+        if liquid is not None:
+            result.fluid = describe_liquid(liquid, batch.units, result.warnings)
+
+    if batch.breakdown:
+        batch.each(describe, liquids)

@@ -13,15 +13,14 @@ from caudal.kernels.line import DETAILS, line_losses, pipe_details
 from caudal.kernels.network import FIXED_FACTOR, FRICTIONLESS, Network
 from caudal.model.batch import Batch, Warnings, Writer
 from caudal.model.fitting import describe_fitting
-from caudal.model.formula import report_liquids
-from caudal.model.liquid import Liquid, resolve_liquid
+from caudal.model.liquid import Liquid, report_liquids, resolve_liquid
 from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, pipe_pointer
 from caudal.model.points import Points, floats, offsets_of
 from caudal.model.section import DEFAULT_METHOD, LAWS, find_section, flow_share
 from caudal.schema.common import CaseWarning
 from caudal.schema.fluid import Fluid
-from caudal.schema.head_loss import LineCase, LineResult
 from caudal.schema.line import Method, Pipe, PipeUsed
+from caudal.schema.line_case import LineCase, LineResult
 from caudal.units import Units
 
 # A message may name `suction` or `implausible`, the velocities in the caller's unit.

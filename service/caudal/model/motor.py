@@ -13,7 +13,7 @@ from caudal.schema.pump import Motor, MotorBasis, MotorRule, MotorStandard
 from caudal.units import UNITS, Units
 
 _DEFAULT_MARGINS = {"duty": 0.15, "curve": 0.0}
-_ROUNDING = 1 - 1e-12
+_JUST_UNDER = 1 - 1e-12
 
 
 class MotorPolicy(NamedTuple):
@@ -45,14 +45,14 @@ def choose_motor(policy: MotorPolicy, power: float, speed: float, units: Units, 
     """`speed` is the pump's ratio to its rated speed."""
     powers, names = _ratings(policy.standard)
     required = power * (1 + policy.margin)
-    place = bisect_left(powers, required * _ROUNDING)
+    place = bisect_left(powers, required * _JUST_UNDER)
     shown = required / units.power
     if place == len(powers):
         message = f"{units.show('power', required)} is past the largest standard motor, {names[-1]}. Ask its maker."
         warnings.append(CaseWarning("no_motor_size", message, "/motor"))
         return Motor(None, None, shown, *policy)
-    if speed < 1 and powers[place] * speed < power * _ROUNDING:
-        larger = bisect_left(powers, power / speed * _ROUNDING)
+    if speed < 1 and powers[place] * speed < power * _JUST_UNDER:
+        larger = bisect_left(powers, power / speed * _JUST_UNDER)
         message = (
             f"On a drive at {speed:.0%} of its speed, a motor gives that share of its power, so {names[place]} would "
             f"be overloaded. Take {[*names, 'a larger one'][larger]}, or one wound for this speed."

@@ -21,7 +21,7 @@ from caudal.schema.pipe_size import Governor, PipeSizeCase
 from caudal.units import Units
 
 # A limit typed from an earlier answer must hold in spite of rounding.
-_ROUNDING = 1 + 1e-12
+_JUST_OVER = 1 + 1e-12
 
 
 class Option(Struct, gc=False):
@@ -68,7 +68,7 @@ def resolve_sizing(builder: NetworkBuilder, case: PipeSizeCase, warnings: Warnin
 
     options = _options(case, units)
     # Sizes that are too fast need no loss, but for the largest, which a message may name.
-    options = [option for option in options if option.bore * _ROUNDING >= least] or options[-1:]
+    options = [option for option in options if option.bore * _JUST_OVER >= least] or options[-1:]
     for option in options:
         try:
             option.warnings = found = list[CaseWarning]()
@@ -126,8 +126,8 @@ def choose(sizing: Sizing, units: Units, warnings: Warnings) -> Option:
     tried = [option for option in sizing.options if option.line]
     if any(math.isnan(option.loss) for option in tried):
         raise OverflowError
-    enough = [o for o in tried if o.bore * _ROUNDING >= sizing.least_bore and o.loss <= sizing.max_loss * _ROUNDING]
-    fitting = [option for option in enough if option.bore <= sizing.greatest_bore * _ROUNDING]
+    enough = [o for o in tried if o.bore * _JUST_OVER >= sizing.least_bore and o.loss <= sizing.max_loss * _JUST_OVER]
+    fitting = [option for option in enough if option.bore <= sizing.greatest_bore * _JUST_OVER]
     if not fitting:
         raise _no_size(sizing, enough[0] if enough else tried[-1], bool(enough), units)
     smallest = sizing.least_bore > 0 or sizing.max_loss < math.inf
@@ -156,5 +156,5 @@ def _no_size(sizing: Sizing, nearest: Option, too_slow: bool, units: Units) -> C
     advice = (
         f"Larger ones could not be tried. {untried.message}" if untried else "Offer larger sizes, or ease the limit."
     )
-    limit = "max_velocity" if nearest.bore * _ROUNDING < sizing.least_bore else sizing.loss_limit
+    limit = "max_velocity" if nearest.bore * _JUST_OVER < sizing.least_bore else sizing.loss_limit
     return CaseError("no_size_fits", f"/{limit}", f"No size fits. The largest, {figures}. {advice}")

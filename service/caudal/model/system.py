@@ -20,7 +20,8 @@ from caudal.model.losses import LineRun, describe_liquids
 from caudal.model.network import NetworkBuilder, ResolvedLine, check_method
 from caudal.model.points import Points
 from caudal.model.section import DEFAULT_METHOD, find_section, flow_share
-from caudal.model.suction import air_pressure, source_heads, source_pressure, surface_pressure, warn_of_suction
+from caudal.model.suction import warn_of_suction
+from caudal.model.surface import air_pressure, source_heads, source_pressure, surface_pressure
 from caudal.schema.line import Line
 from caudal.schema.system import LineUsed, SystemCase
 

@@ -10,8 +10,7 @@ from caudal.errors import CaseError
 from caudal.kernels.compiler import Floats
 from caudal.model.batch import Batch, Warnings
 from caudal.model.checks import not_negative
-from caudal.model.formula import report_liquids
-from caudal.model.liquid import Liquid, resolve_liquid
+from caudal.model.liquid import Liquid, report_liquids, resolve_liquid
 from caudal.model.points import gather, offsets_of
 from caudal.operations.base import Operation
 from caudal.operations.work import column_work

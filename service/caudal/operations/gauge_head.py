@@ -10,7 +10,8 @@ from caudal.model.fitting import unit_velocity_head
 from caudal.model.formula import Scalars, run_formula
 from caudal.model.liquid import resolve_liquid
 from caudal.model.section import bore_at
-from caudal.model.suction import air_pressure, negative_npsh, surface_pressure
+from caudal.model.suction import negative_npsh
+from caudal.model.surface import air_pressure, surface_pressure
 from caudal.operations.base import Operation
 from caudal.schema.common import CaseWarning
 from caudal.schema.pump_laws import GaugeHeadCase, GaugeHeadResult

@@ -8,8 +8,7 @@ from caudal.kernels.constants import GRAVITY
 from caudal.kernels.friction import TURBULENT_LIMIT
 from caudal.model.batch import Batch, Warnings
 from caudal.model.checks import bore_in_si, fraction, not_negative
-from caudal.model.formula import report_liquids
-from caudal.model.liquid import Liquid, resolve_liquid
+from caudal.model.liquid import Liquid, report_liquids, resolve_liquid
 from caudal.model.points import gather
 from caudal.operations.base import Operation
 from caudal.operations.work import column_work

@@ -20,6 +20,7 @@ from caudal.model.curves import CurveBuilder, curve_order
 from caudal.model.losses import LineRun, resolve_line
 from caudal.model.network import NetworkBuilder, ResolvedLine
 from caudal.model.points import Points, count_points, gather
+from caudal.model.surface import air_pressure, source_heads
 from caudal.operations.base import Operation
 from caudal.operations.work import SOLVE, Work, line_work
 from caudal.schema.npsh import NpshCase, NpshCurve, NpshResult
@@ -71,8 +72,8 @@ def _run(batch: Batch[NpshCase, NpshResult]) -> None:
             message = f"fields asks for {asked[0]}, which needs the pump's npsh_required."
             raise CaseError("missing_value", "/npsh_required", message)
         line = resolve_line(builder, case, warnings)
-        air = suction.air_pressure(case, units, warnings)
-        _, surface_head, vapor_head = suction.source_heads(case.source, air, line.liquid, units, warnings)
+        air = air_pressure(case, units, warnings)
+        _, surface_head, vapor_head = source_heads(case.source, air, line.liquid, units, warnings)
         level, rule = case.source.level * units.head, suction.margin_rule(case.margin, units)
         required = _add_requirement(case.npsh_required, units, curves) if judged else math.nan
         record = SUCTION.pack(line.index, surface_head - vapor_head + level, required, rule[0], rule[1])

@@ -7,7 +7,7 @@ from caudal.errors import CaseError, exactly_one
 from caudal.kernels.constants import ATMOSPHERE, PSI
 from caudal.model.batch import Warnings
 from caudal.model.formula import Scalars, run_formula
-from caudal.model.suction import air_pressure
+from caudal.model.surface import air_pressure
 from caudal.operations.base import Operation
 from caudal.schema.common import CaseWarning
 from caudal.schema.tanks import PressureTankCase, PressureTankResult

@@ -5,8 +5,8 @@ from typing import Annotated
 from msgspec import UNSET
 
 from caudal.schema.common import Column, NullableColumn, about, column
-from caudal.schema.head_loss import LineCase, LineResult
 from caudal.schema.line import Values
+from caudal.schema.line_case import LineCase, LineResult
 
 
 class FlowCase(LineCase, frozen=True, kw_only=True):

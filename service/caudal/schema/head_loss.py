@@ -2,27 +2,11 @@
 
 from typing import Annotated
 
-from msgspec import UNSET, UnsetType
+from msgspec import UNSET
 
-from caudal.schema.common import Case, Column, NullableColumn, about, column, detail
-from caudal.schema.fluid import FluidOrWater, FluidResult
-from caudal.schema.line import KnownLosses, Method, MethodChoice, Pipes, PipeUsed, Values
-
-
-class LineCase(Case, frozen=True, kw_only=True):
-    fluid: FluidOrWater = None
-    method: MethodChoice = None
-    pipes: Pipes = None
-    known_losses: KnownLosses = None
-
-
-class HydraulicResult(FluidResult):
-    method: Annotated[Method | UnsetType, detail("the friction equation used.")] = UNSET
-
-
-class LineResult(HydraulicResult):
-    pipes: Annotated[list[PipeUsed] | UnsetType, detail("each pipe's part.")] = UNSET
-    known_loss: Annotated[Column, detail("the part of the known losses, if any.", "head")] = UNSET
+from caudal.schema.common import Column, NullableColumn, about, column
+from caudal.schema.line import Values
+from caudal.schema.line_case import LineCase, LineResult
 
 
 class HeadLossCase(LineCase, frozen=True, kw_only=True):

@@ -17,8 +17,8 @@ from caudal.schema.common import (
     detail,
 )
 from caudal.schema.fluid import FluidOrWater
-from caudal.schema.head_loss import HydraulicResult
 from caudal.schema.line import Line, MethodChoice, Pipe, PipeUsed
+from caudal.schema.line_case import HydraulicResult
 from caudal.schema.system import LineUsed
 
 IrrigationVerdict = Literal["ok", "velocity_out_of_range", "high_variation", "negative_pressure", "dry_outlets"]

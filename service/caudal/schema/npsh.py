@@ -17,22 +17,11 @@ from caudal.schema.common import (
     column,
 )
 from caudal.schema.fluid import Fluid
-from caudal.schema.head_loss import LineCase, LineResult
 from caudal.schema.line import Values
+from caudal.schema.line_case import LineCase, LineResult
+from caudal.schema.surface import Altitude, AtmosphericPressure, Source
 
 Verdict = Literal["ok", "low_margin", "cavitation", "unknown"]
-
-
-class Surface(Input, frozen=True):
-    level: Annotated[float, about("Height above the impeller eye, so a suction lift is negative.", "head")]
-    gauge_pressure: Annotated[float | None, about("Pressure above the air's. Default 0.", "pressure")] = None
-    absolute_pressure: Annotated[NonNegative | None, about("Pressure above vacuum.", "pressure")] = None
-
-
-class Source(Surface, frozen=True):
-    """The liquid surface that the pump draws from."""
-
-    saturated: Annotated[bool | None, about("True if the surface is at the liquid's vapour pressure.")] = None
 
 
 class NpshCurve(Input, frozen=True):
@@ -56,8 +45,6 @@ class MarginUsed(Output):
     head: Annotated[float, about("Available less required.", "head")]
 
 
-Altitude = Annotated[float | None, about("Height above sea level, for the air pressure. Default 0.", "head")]
-AtmosphericPressure = Annotated[Positive | None, about("The air's pressure, in place of `altitude`.", "pressure")]
 MarginChoice = Annotated[Margin | None, about("The NPSH margin rule.")]
 
 

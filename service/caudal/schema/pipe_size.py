@@ -6,8 +6,8 @@ from msgspec import UNSET, Meta, UnsetType
 
 from caudal.schema.common import Case, Input, NonNegative, NullableScalar, Positive, Scalar, about
 from caudal.schema.fluid import FluidOrWater
-from caudal.schema.head_loss import LineResult
 from caudal.schema.line import MethodChoice, Pipe
+from caudal.schema.line_case import LineResult
 
 Governor = Literal["max_velocity", "min_velocity", "max_head_loss", "allowance"]
 

@@ -7,7 +7,7 @@ from msgspec import UNSET
 from caudal.schema.common import Case, NonNegative, NullableScalar, Positive, Result, Scalar, about
 from caudal.schema.fluid import FluidOrWater, FluidResult
 from caudal.schema.line import Bore
-from caudal.schema.npsh import Altitude, AtmosphericPressure
+from caudal.schema.surface import Altitude, AtmosphericPressure
 
 
 class AffinityCase(Case, frozen=True, kw_only=True):

@@ -6,9 +6,9 @@ from msgspec import UNSET, UnsetType
 
 from caudal.schema.common import Case, Column, Output, Scalar, about, column, detail
 from caudal.schema.fluid import FluidOrWater
-from caudal.schema.head_loss import HydraulicResult
 from caudal.schema.line import Line, MethodChoice, PipeUsed, Values
-from caudal.schema.npsh import Altitude, AtmosphericPressure, Source, Surface
+from caudal.schema.line_case import HydraulicResult
+from caudal.schema.surface import Altitude, AtmosphericPressure, Source, Surface
 
 DestinationKind = Literal["tank", "pipe"]
 

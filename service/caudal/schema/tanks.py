@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from msgspec import UNSET, UnsetType
 
 from caudal.schema.common import Case, NonNegative, Positive, Result, Scalar, about
-from caudal.schema.npsh import Altitude, AtmosphericPressure
+from caudal.schema.surface import Altitude, AtmosphericPressure
 
 TankKind = Literal["diaphragm", "floating_wafer", "plain_steel"]
 

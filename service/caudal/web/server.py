@@ -20,7 +20,8 @@ from gunicorn import glogging
 from gunicorn.app.base import BaseApplication
 from gunicorn.workers.base import Worker
 
-from caudal.settings import Settings, usable_cpus
+from caudal.settings import Settings
+from caudal.web.cpus import usable_cpus
 from caudal.web.logs import configure_logs
 
 _log = logging.getLogger("caudal")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from caudal.batch.sheet.columns import find_unit
 from caudal.catalog.names import fold
 from caudal.errors import CaseError
-from caudal.units import Units, from_si, to_si
+from caudal.units import Units, from_si, rounded, to_si
 
 
 class BadCell(ValueError):
@@ -76,7 +76,7 @@ class Numbers(NamedTuple):
             raise BadCell(f"{problem}. Write it as in {value:g} {self.units.names[quantity]}.")
         wanted = self.units.names[quantity]
         try:
-            return value if unit == wanted else float(f"{from_si(quantity, wanted, to_si(quantity, unit, value)):.15g}")
+            return value if unit == wanted else rounded(from_si(quantity, wanted, to_si(quantity, unit, value)))
         except CaseError as error:
             raise BadCell(error.message) from None
 

@@ -11,7 +11,8 @@ from caudal.catalog.names import fold
 from caudal.schema.common import traits
 from caudal.schema.fluid import Fluid
 from caudal.schema.line import KnownLoss, Pipe
-from caudal.schema.npsh import Margin, NpshCase, Source
+from caudal.schema.npsh import Margin, NpshCase
+from caudal.schema.surface import Source
 from caudal.units import UNITS
 
 CASE, PIPE, KNOWN = "", "pipes", "known_losses"
