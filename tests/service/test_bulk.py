@@ -18,11 +18,15 @@ from caudal.model import pipe_table
 from caudal.model.pipe_table import TabledPipes
 from caudal.operations import OPERATIONS
 from caudal.schema.line import Fitting, Pipe
+from caudal.schema.line_case import LineCase
+from caudal.schema.system import SystemCase
 from tests.server import ROOT
 from tests.support import METHODS, ok, results
 
 ENTRIES = [(entry.catalog, entry.type) for catalog in all_catalogs() for entry in catalog.entries.values()]
-WITH_LINES = ["head-loss", "npsh", "flow", "system-curve", "operating-point", "pump-selection"]
+WITH_LINES = [
+    name for name, each in OPERATIONS.items() if issubclass(each.case, (LineCase, SystemCase)) and not each.picture
+]
 STEEL = {"length": 100, "size": "3", "series": "sch40", "material": "steel"}
 
 

@@ -6,7 +6,11 @@ import random
 import pytest
 
 import caudal
+from caudal.engine.job import Job
+from caudal.errors import RequestError
+from caudal.limits import Limits
 from caudal.operations import OPERATIONS
+from caudal.schema.common import traits
 from caudal.units import SYSTEMS, from_si, to_si
 
 NAMES = [name for name, operation in OPERATIONS.items() if not operation.picture]
@@ -94,3 +98,31 @@ def test_the_units_change_nothing(contract, name):
         for each in leaves(expected["results"])
     ]
     assert leaves(again["results"]) == near
+
+
+def refused_by(name, request, **limits):
+    with pytest.raises(RequestError) as refusal:
+        Job.from_body(OPERATIONS[name], json.dumps(request).encode(), Limits(**limits))
+    return refusal.value.members["limit"]
+
+
+@pytest.mark.parametrize("name", [name for name in OPERATIONS if '"pipes"' in json.dumps(OPERATIONS[name].example)])
+def test_a_line_is_held_to_the_limit_on_pipes(name):
+    assert refused_by(name, OPERATIONS[name].example, max_pipes=0) == "max_pipes"
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if OPERATIONS[name].columns])
+def test_every_point_counts_towards_the_limit(name):
+    operation = OPERATIONS[name]
+    request = {**operation.example, "fields": operation.columns[:1]}
+    points = sum(len(result[operation.columns[0]]) for result in caudal.evaluate(name, request)["results"])
+    assert points > len(request["cases"])
+    assert refused_by(name, request, max_points=points - 1) == "max_points"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_breakdown_holds_what_the_contract_promises(name):
+    operation = OPERATIONS[name]
+    promised = {member for member, found in traits(operation.result).items() if "breakdown" in found}
+    result = caudal.evaluate(name, {**operation.example, "breakdown": True})["results"][0]
+    assert promised - {"known_loss"} <= result.keys()

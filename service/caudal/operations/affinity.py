@@ -5,6 +5,7 @@ from caudal.model.batch import Warnings
 from caudal.model.formula import Scalars, run_formula
 from caudal.model.pump import affinity_warnings, ratio_to_rated
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.pump_laws import AffinityCase, AffinityResult
 from caudal.units import Units
 
@@ -32,6 +33,7 @@ AFFINITY = Operation(
     summary="Flow, head and power at another speed or impeller",
     case=AffinityCase,
     result=AffinityResult,
+    measure=scalar_work,
     run=run_formula(_move),
     example={"units": "us", "cases": [{"flow": 100, "head": 50, "power": 9, "rated_speed": 1750, "speed": 3500}]},
 )

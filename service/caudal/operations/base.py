@@ -9,7 +9,7 @@ from msgspec import Meta
 
 from caudal.limits import Limits
 from caudal.model.batch import Batch, CaseT, ResultT
-from caudal.operations.work import Work, scalar_work
+from caudal.operations.work import Work
 from caudal.schema.common import ErrorResult, Input, Output, about, traits
 from caudal.schema.dynamic import annotated, choice, list_of, make_struct, member
 from caudal.schema.units import UnitChoice, UnitNames
@@ -25,11 +25,11 @@ class Operation(Generic[CaseT, ResultT]):
     summary: str
     case: type[CaseT]
     result: type[ResultT]
+    measure: Callable[[CaseT, Any, Limits], Work]
+    """What holds a case to the limits. It is cheap, and is called before anything is expanded or computed."""
     run: Callable[[Batch[CaseT, ResultT]], object]
     example: dict[str, Any]
     """A request whose every case is `ok`. It also compiles the operation's kernels at start-up."""
-    measure: Callable[[CaseT, Any, Limits], Work] = scalar_work
-    """Cheap, and called before anything is expanded or computed."""
     needs_units: bool = True
     request_base: type[Request] = Request
     picture: str | None = None

@@ -7,6 +7,7 @@ from msgspec import structs
 from caudal.model.batch import Batch, Warnings
 from caudal.model.liquid import describe_liquid, resolve_liquid
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.fluid import FluidUsed
 from caudal.schema.fluid_properties import FluidPropertiesCase, FluidPropertiesResult
 
@@ -30,6 +31,7 @@ FLUID_PROPERTIES = Operation(
     summary="Density, viscosity and vapour pressure of a liquid",
     case=FluidPropertiesCase,
     result=FluidPropertiesResult,
+    measure=scalar_work,
     run=_run,
     example={
         "units": "metric",

@@ -13,6 +13,7 @@ from caudal.model.section import bore_at
 from caudal.model.suction import negative_npsh
 from caudal.model.surface import air_pressure, surface_pressure
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.common import CaseWarning
 from caudal.schema.pump_laws import GaugeHeadCase, GaugeHeadResult
 from caudal.units import Units
@@ -53,6 +54,7 @@ GAUGE_HEAD = Operation(
     summary="Total head of a running pump from its suction and discharge gauges",
     case=GaugeHeadCase,
     result=GaugeHeadResult,
+    measure=scalar_work,
     run=run_formula(_solve),
     example={
         "units": "us",

@@ -9,6 +9,7 @@ from caudal.model.checks import fraction
 from caudal.model.formula import Scalars, run_formula
 from caudal.model.liquid import resolve_liquid
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.pump_laws import PowerCase, PowerResult
 from caudal.units import MINUTE, Units
 
@@ -77,6 +78,7 @@ POWER = Operation(
     summary="Water, shaft and electric power, efficiency and torque",
     case=PowerCase,
     result=PowerResult,
+    measure=scalar_work,
     run=run_formula(_solve),
     example={
         "units": "us",

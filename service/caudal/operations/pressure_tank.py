@@ -9,6 +9,7 @@ from caudal.model.batch import Warnings
 from caudal.model.formula import Scalars, run_formula
 from caudal.model.surface import air_pressure
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.common import CaseWarning
 from caudal.schema.tanks import PressureTankCase, PressureTankResult
 from caudal.units import Units
@@ -70,6 +71,7 @@ PRESSURE_TANK = Operation(
     summary="Least pressure tank for a pump and its switch",
     case=PressureTankCase,
     result=PressureTankResult,
+    measure=scalar_work,
     run=run_formula(_solve),
     example={
         "units": "us",

@@ -14,6 +14,7 @@ from caudal.model.formula import Scalars, run_formula
 from caudal.model.liquid import Liquid, resolve_liquid
 from caudal.model.section import bore_at
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.common import CaseWarning
 from caudal.schema.surge import SurgeCase, SurgePipe, SurgeResult
 from caudal.units import Units
@@ -94,6 +95,7 @@ SURGE = Operation(
     summary="Joukowsky rise, wave speed and critical closing time",
     case=SurgeCase,
     result=SurgeResult,
+    measure=scalar_work,
     run=run_formula(_solve),
     example={
         "units": "metric",

@@ -6,6 +6,7 @@ from caudal.model.batch import Warnings
 from caudal.model.checks import unusual
 from caudal.model.formula import Scalars, run_formula
 from caudal.operations.base import Operation
+from caudal.operations.work import scalar_work
 from caudal.schema.tanks import TankVolumeCase, TankVolumeResult
 from caudal.units import Units
 
@@ -25,6 +26,7 @@ TANK_VOLUME = Operation(
     summary="Volume of an upright round tank",
     case=TankVolumeCase,
     result=TankVolumeResult,
+    measure=scalar_work,
     run=run_formula(_solve),
     example={"units": "us", "cases": [{"diameter": 72, "height": 8}]},
 )
