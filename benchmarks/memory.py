@@ -33,12 +33,9 @@ def _largest(rng: random.Random) -> Iterator[tuple[str, bytes]]:
     )
     yield "a breakdown of 10,000,000 numbers", request("head-loss", [{**one, "flows": _sweep(620_000)}], breakdown=True)
     yield "50,000 cases of 20 points", request("head-loss", [{"pipes": [pipe] * 5, "flows": _sweep(20)}] * 50_000)
-    yield (
-        "16 MiB of fittings, broken down",
-        request(
-            "head-loss", [{"pipes": [{**pipe, "fittings": [{"k": 1}] * 200}] * 500, "flows": [1]}] * 20, breakdown=True
-        ),
-    )
+    crowded = [{"pipes": [{**pipe, "fittings": [{"k": 1}] * 200}] * 500, "flows": [1]}] * 20
+    yield "16 MiB of fittings", request("head-loss", crowded)
+    yield "16 MiB of fittings, broken down", request("head-loss", crowded, breakdown=True)
     yield (
         "300,000 pipes with warnings",
         request("head-loss", [{"pipes": [{**pipe, "roughness": 11}] * 500, "flows": [0.4, 300]}] * 600),

@@ -125,7 +125,7 @@ def test_a_range_of_stated_walls():
     ("envelope", "expected"),
     [
         ({}, ("missing_value", "/envelope")),
-        ({"source_level": {"min": 1, "max": 0}}, ("out_of_range", "/envelope/source_level/min")),
+        ({"source_level": {"min": 1, "max": 0}}, ("conflicting_values", "/envelope/source_level/min")),
         ({"manning_n": {"min": 0.01, "max": 0.02}}, ("conflicting_values", "/envelope/manning_n")),
         ({"temperature": {"min": 20, "max": 120}}, ("source_boiling", "/envelope")),
     ],

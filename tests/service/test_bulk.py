@@ -96,18 +96,23 @@ def line(rng):
 
 
 def request(rng, name, cases):
+    method = rng.choice([None] * 3 + METHODS)
+
     def case():
         given = dict(rng.choice(OPERATIONS[name].example["cases"]))
         stated = {"density": 60, "kinematic_viscosity": 40, "vapor_pressure": 1}
         fluid = rng.choice([stated, {"name": "water", "temperature": rng.uniform(35, 150)}])
         given["fluid"] = rarely(rng, fluid, {"density": 60}, {"kinematic_viscosity": 1}, {})
-        given["method"] = rng.choice([None] * 6 + METHODS)
+        given["method"] = rng.choice([method] * 30 + METHODS)
         if "pipes" in given:
             return {**given, **line(rng)}
         destination = {**given["destination"], "kind": rng.choice(["tank", "pipe"])}
         return {**given, "destination": destination, "suction": rarely(rng, line(rng), None), "discharge": line(rng)}
 
-    return {**OPERATIONS[name].example, "units": "us", "cases": [case() for _ in range(cases)]}
+    units = rng.choice(
+        ["us", {"base": "us", "length": "m", "flow": "imp_gpm"}, {"base": "us", "length": "km", "roughness": "mm"}]
+    )
+    return {**OPERATIONS[name].example, "units": units, "cases": [case() for _ in range(cases)]}
 
 
 def spelled(rng, value):
@@ -137,7 +142,7 @@ def test_the_answer_is_the_same_to_the_byte(compare, name):
         seen.update(errors=sum(errors.values()), warnings=sum(warnings.values()))
         for case in bulk.decode_bulk(body, OPERATIONS[name], Limits()).cases:
             pipes = getattr(case, "discharge", case).pipes
-            ready[pipes.table[case.method or METHODS[0]].ready[pipes.row]] += 1
+            ready[pipes.table.resolved.ready[pipes.row]] += 1
     assert min(ready[True], ready[False], seen["errors"], seen["warnings"]) > 80, (ready, seen)
     assert ready[True] > ready[False]
 
@@ -203,8 +208,8 @@ def test_requests_with_nothing_for_a_table(compare, members):
     assert not compare("head-loss", json.dumps({**OPERATIONS["head-loss"].example, **members}).encode())[1]
 
 
-def test_more_shapes_than_are_remembered_or_resolved(compare, monkeypatch):
-    monkeypatch.setattr(pipe_table, "MOST_SHAPES", 3000)
+def test_more_patterns_than_are_remembered_or_resolved(compare, monkeypatch):
+    monkeypatch.setattr(pipe_table, "MOST_PATTERNS", 3000)
     rng = random.Random(2)
     bores = [rng.uniform(3, 6) for _ in range(6000)] * 2
     cone = {"type": "sudden_expansion", "other_diameter": 8}
@@ -212,8 +217,42 @@ def test_more_shapes_than_are_remembered_or_resolved(compare, monkeypatch):
     body = json.dumps({"units": "us", "cases": [{"flows": [200], "pipes": [each]} for each in pipes]}).encode()
     assert not compare("head-loss", body)[1]
     table = bulk.decode_bulk(body, OPERATIONS["head-loss"], Limits()).cases[0].pipes.table
-    assert len(table.pipe_shapes) > 6000
-    assert 3000 <= sum(table[METHODS[0]].ready) <= 6000
+    assert len(table.pipe_patterns) > 6000
+    assert 3000 <= sum(table.resolved.ready) <= 6000
+
+
+def table_of(cases):
+    body = json.dumps({"units": "us", "cases": cases}).encode()
+    request = bulk.decode_bulk(body, OPERATIONS["head-loss"], Limits())
+    return request and request.cases[0].pipes.table
+
+
+def with_fittings(fittings):
+    return [{"flows": [9], "pipes": [{**STEEL, "fittings": [each]}]} for each in fittings]
+
+
+def test_patterns_that_differ_in_their_last_digit(compare):
+    cases = with_fittings({"cv": round(10 + i * 1e-4, 4)} for i in range(3000))
+    assert not compare("head-loss", json.dumps({"units": "us", "cases": cases}).encode())[1]
+    assert all(table_of(cases).resolved.ready)
+
+
+def test_too_many_patterns_make_no_table():
+    cases = with_fittings({"cv": 10 + i} for i in range(pipe_table.MOST_PATTERNS + 1))
+    assert table_of(cases) is None
+    assert table_of(cases[1:]) is not None
+
+
+def test_the_table_gives_up_on_many_errors_but_not_on_one():
+    sound = {"type": "exit"}
+    assert table_of(with_fittings([{"type": "unknown"}, sound])).resolved.ready == [False, True]
+    unknown = [{"type": f"unknown{i}"} for i in range(100)]
+    assert not any(table_of(with_fittings([*unknown, sound])).resolved.ready)
+
+
+def test_the_table_serves_the_commonest_method():
+    cases = [{"flows": [9], "pipes": [STEEL], "method": method} for method in (None, "manning", "manning")]
+    assert table_of(cases).method == "manning"
 
 
 def test_a_failed_line_lends_no_pipes_to_the_next():

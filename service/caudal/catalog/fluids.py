@@ -26,7 +26,7 @@ _ROUNDING = 1e-9
 _NEAR_SATURATION = 1.001
 # Water is read from a table of CoolProp's values, so close that it errs by their rounding alone. It stops short of
 # boiling, where the properties have a kink.
-_ROWS_PER_KELVIN, _WARMEST_TABLED = 8, ICE_POINT + 99.0
+_ROWS_PER_KELVIN, _WARMEST_ROW = 8, ICE_POINT + 99.0
 _SOURCES = {
     "IF97": "CoolProp, IAPWS-IF97",
     "INCOMP": "CoolProp, incompressible solution {}",
@@ -93,7 +93,7 @@ _thread = _Thread()
 
 def properties(fluid: NamedFluid, temperature: float, concentration: float | None, units: Units) -> Properties:
     """The liquid at one atmosphere, or at saturation where it would boil there."""
-    if fluid.backend == "IF97" and ICE_POINT <= temperature <= _WARMEST_TABLED:
+    if fluid.backend == "IF97" and ICE_POINT <= temperature <= _WARMEST_ROW:
         return interpolate_row(_water_table(), (temperature - ICE_POINT) * _ROWS_PER_KELVIN)
     freezing = fluid.freezing_temperature if concentration is None else freezing_point(fluid, concentration)
     if freezing is not None and temperature < freezing - _ROUNDING:
@@ -147,7 +147,7 @@ _recent_pure = lru_cache(maxsize=1024)(_pure)
 
 @cache
 def _water_table() -> Floats:
-    rows = range(round((_WARMEST_TABLED - ICE_POINT) * _ROWS_PER_KELVIN) + 1)
+    rows = range(round((_WARMEST_ROW - ICE_POINT) * _ROWS_PER_KELVIN) + 1)
     return np.array([_pure(all_fluids()["water"], ICE_POINT + row / _ROWS_PER_KELVIN) for row in rows])
 
 

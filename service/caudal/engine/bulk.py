@@ -1,13 +1,15 @@
 """Decode a request of many lines without making an object of each pipe and fitting.
 
 Those objects would outgrow the processor's cache, and making, reading and freeing them would be most of the work.
-So every `pipes` is left as text, and cut into columns of numbers and a few shapes. msgspec decodes those with
+So every `pipes` is left as text, and cut into columns of numbers and a few patterns. msgspec decodes those with
 the schema's own types. At any doubt the request is left to `decode`, which alone says what is wrong with one.
+
+The two differ in one thing: a `pipes` that a repeated member replaces is here checked for its syntax alone.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import cache
-from itertools import repeat
 from typing import Any, get_type_hints
 
 import msgspec
@@ -16,12 +18,13 @@ from msgspec import Raw, Struct, defstruct
 from msgspec.structs import force_setattr
 
 from caudal.engine.decode import decoder
-from caudal.kernels.compiler import Floats, Integers
+from caudal.kernels.compiler import Floats
 from caudal.kernels.cutter import Bytes, Cut, cut_objects, join_spans
 from caudal.kernels.pipe_table import FittingColumns, PipeColumns
 from caudal.limits import Limits
-from caudal.model.pipe_table import MOST_SHAPES, PipeTable, TabledPipes
+from caudal.model.pipe_table import MOST_PATTERNS, PipeTable, TabledPipes
 from caudal.model.points import floats, offsets_of
+from caudal.model.section import DEFAULT_METHOD
 from caudal.operations.base import Operation
 from caudal.schema.dynamic import list_of
 from caudal.schema.line import Fitting, Line, Pipe
@@ -85,46 +88,44 @@ def _request_type(operation: Operation[Any, Any]) -> Any:
 
 
 def _table_pipes(lines: Sequence[Any], request: Any, limits: Limits) -> None:
-    joined, ends = _joined([line.pipes for line in lines])
+    texts = [line.pipes for line in lines]
+    joined, offsets = b"".join(texts), offsets_of(np.fromiter(map(len, texts), np.int64, len(texts)))
     text, objects = np.frombuffer(joined, np.uint8), count_objects(joined)
-    pipes = _cut(text, np.column_stack((ends[:-1], ends[1:])), _PIPE_MEMBERS, objects, limits.max_pipes)
-    fittings = _cut(
-        text, pipes.values["fittings"], _FITTING_MEMBERS, objects - len(pipes.shape_of), limits.max_fittings
-    )
+    spans = np.column_stack((offsets[:-1], offsets[1:]))
+    pipes = _within_bounds(cut_objects(text, spans, _PIPE_MEMBERS, objects), limits.max_pipes)
+    spans, objects = pipes.values["fittings"], objects - len(pipes.pattern_of)
+    fittings = _within_bounds(cut_objects(text, spans, _FITTING_MEMBERS, objects), limits.max_fittings)
 
     lengths = _column(text, pipes, Pipe, "length")
     counts, amounts = _column(text, fittings, Fitting, "count"), _column(text, fittings, Fitting, *_AMOUNTS)
+    [(commonest, _)] = Counter([case.method for case in request.cases] or [None]).most_common(1)
     table = PipeTable(
+        commonest or DEFAULT_METHOD,
         resolve_units(request.units),
         joined,
-        ends,
-        PipeColumns(pipes.offsets, pipes.shape_of, lengths),
-        _shapes(pipes, Pipe),
-        FittingColumns(fittings.offsets, fittings.shape_of, counts, amounts),
-        _shapes(fittings, Fitting),
+        offsets,
+        PipeColumns(pipes.offsets, pipes.pattern_of, lengths),
+        _patterns(pipes, Pipe),
+        FittingColumns(fittings.offsets, fittings.pattern_of, counts, amounts),
+        _patterns(fittings, Fitting),
     )
-    tabled = map(TabledPipes, repeat(table), range(len(lines)), table.sizes.tolist())
-    any(map(force_setattr, lines, repeat("pipes"), tabled))
+    for row, (line, size) in enumerate(zip(lines, np.diff(pipes.offsets).tolist(), strict=True)):
+        force_setattr(line, "pipes", TabledPipes(table, row, size))
 
 
-def _joined(texts: list[Raw]) -> tuple[bytes, Integers]:
-    return b"".join(texts), offsets_of(np.fromiter(map(len, texts), np.int64, len(texts)))
-
-
-def _cut(text: Bytes, arrays: Integers, members: Sequence[str], objects: int, longest: int) -> Cut:
-    cut = cut_objects(text, arrays, members, objects)
-    if cut is None or np.diff(cut.offsets).max(initial=0) > longest or cut.shape_of.max(initial=0) >= MOST_SHAPES:
+def _within_bounds(cut: Cut | None, longest: int) -> Cut:
+    if cut is None or np.diff(cut.offsets).max(initial=0) > longest or cut.pattern_of.max(initial=0) >= MOST_PATTERNS:
         raise _Declined
     return cut
 
 
-def _shapes(cut: Cut, struct: type[Struct]) -> Any:
-    return decoder(list_of(struct)).decode(cut.shapes)
+def _patterns(cut: Cut, struct: type[Struct]) -> Any:
+    return decoder(list_of(struct)).decode(cut.patterns)
 
 
 def _column(text: Bytes, cut: Cut, struct: type[Struct], *members: str) -> Floats:
     """Each object's value of whichever of the members it has, or else 1."""
-    values = np.ones(len(cut.shape_of))
+    values = np.ones(len(cut.pattern_of))
     for member in members:
         given, joined = join_spans(text, cut.values[member])
         if len(given):

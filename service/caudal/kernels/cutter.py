@@ -1,6 +1,6 @@
-"""Cut arrays of JSON objects into the values of a few members, and the distinct shapes of what is left.
+"""Cut arrays of JSON objects into the values of a few members, and the distinct patterns of what is left.
 
-With `k` cut out, `[{"k":0.5},{"type":"tee_run"},{"k":2}]` has the shapes `{"k":1}` and `{"type":"tee_run"}`.
+With `k` cut out, `[{"k":0.5},{"type":"tee_run"},{"k":2}]` has the patterns `{"k":1}` and `{"type":"tee_run"}`.
 
 No value is read or judged here. The text's syntax has been checked by a decoder, and all that is cut from it goes
 back to one. A span is a pair of places in the text: that of its first byte, and the one past its last.
@@ -27,12 +27,12 @@ _MIX = np.uint64(0x9E3779B97F4A7C15)
 class Cut(NamedTuple):
     offsets: Integers
     """Array i holds the objects from `offsets[i]` to the next offset."""
-    shape_of: Integers
-    """Each object's place in `shapes`."""
+    pattern_of: Integers
+    """Each object's place in `patterns`."""
     values: dict[str, Integers]
     """For each member, the span of its value in each object. It is empty where there is no number or array."""
-    shapes: bytes
-    """A JSON array of the shapes. A number that was cut out is 1 there, and an array is empty."""
+    patterns: bytes
+    """A JSON array of the patterns. A number that was cut out is 1 there, and an array is empty."""
 
 
 def cut_objects(text: Bytes, arrays: Integers, members: Sequence[str], most: int) -> Cut | None:
@@ -41,15 +41,15 @@ def cut_objects(text: Bytes, arrays: Integers, members: Sequence[str], most: int
     Returns None for what is no array of objects, for a member given twice, and for an escape in a member's name.
     """
     names = np.array([f'{member}"' for member in members], bytes)[:, None].view(np.uint8)
-    offsets, shape_of = np.zeros(len(arrays) + 1, np.int64), np.empty(most, np.int64)
+    offsets, pattern_of = np.zeros(len(arrays) + 1, np.int64), np.empty(most, np.int64)
     values = np.empty((len(members), most, 2), np.int64)
     words = np.empty(len(text) // 8 + most + 1, np.uint64)
-    size = _cut(text, arrays, names, offsets, shape_of, values, words.view(np.uint8), words)
+    size = _cut(text, arrays, names, offsets, pattern_of, values, words.view(np.uint8), words)
     if size == _DECLINED:
         return None
     count = offsets[-1]
     spans = dict(zip(members, values[:, :count], strict=True))
-    return Cut(offsets, shape_of[:count], spans, b"[%s]" % words[:size].tobytes().rstrip(b", "))
+    return Cut(offsets, pattern_of[:count], spans, b"[%s]" % words[:size].tobytes().rstrip(b", "))
 
 
 def join_spans(text: Bytes, spans: Integers) -> tuple[Integers, bytes]:
@@ -76,14 +76,14 @@ def _cut(
     arrays: Integers,
     names: Bytes,
     offsets: Integers,
-    shape_of: Integers,
+    pattern_of: Integers,
     values: Integers,
-    shapes: Bytes,
+    patterns: Bytes,
     words: Words,
 ) -> int:
-    """`shapes` and `words` are the same memory. Returns the number of words that the shapes fill."""
+    """`patterns` and `words` are the same memory. Returns the number of words that the patterns fill."""
     slots = np.full(1 << _SLOT_BITS, -1, np.int64)
-    starts = np.empty(len(shape_of) + 1, np.int64)
+    starts = np.empty(len(pattern_of) + 1, np.int64)
     count = known = starts[0] = 0
     for array in range(len(arrays)):
         at = arrays[array, 0]
@@ -92,12 +92,12 @@ def _cut(
                 return _DECLINED
             at = _next_token(text, at + 1)
             while _byte(text, at) == _OPEN_OBJECT:
-                at, size = _cut_object(text, at, names, values, count, shapes, 8 * starts[known])
+                at, size = _cut_object(text, at, names, values, count, patterns, 8 * starts[known])
                 if at == _DECLINED:
                     return _DECLINED
-                starts[known + 1] = _end_shape(shapes, size)
-                shape_of[count] = _find_shape(words, starts, known, slots)
-                known += shape_of[count] == known
+                starts[known + 1] = _end_pattern(patterns, size)
+                pattern_of[count] = _find_pattern(words, starts, known, slots)
+                known += pattern_of[count] == known
                 count += 1
                 at = _next_token(text, at)
             if _byte(text, at) != _CLOSE_ARRAY:
@@ -108,9 +108,9 @@ def _cut(
 
 @checked_inline
 def _cut_object(
-    text: Bytes, at: int, names: Bytes, values: Integers, index: int, shapes: Bytes, size: int
+    text: Bytes, at: int, names: Bytes, values: Integers, index: int, patterns: Bytes, size: int
 ) -> tuple[int, int]:
-    """Write the shape of object `index` from `size` on. Returns the places past the object and past its shape."""
+    """Write the pattern of object `index` from `size` on. Returns the places past the object and past its pattern."""
     copied, seen = at, 0
     for member in range(len(names)):
         values[member, index, 0] = values[member, index, 1] = 0
@@ -130,9 +130,9 @@ def _cut_object(
             seen |= 1 << member
             if first in (_OPEN_ARRAY, _MINUS) or _ZERO <= first <= _NINE:
                 values[member, index, 0], values[member, index, 1] = start, at
-                size, copied = _blank(first, shapes, _copy(text, copied, start, shapes, size)), at
+                size, copied = _blank(first, patterns, _copy(text, copied, start, patterns, size)), at
         at = _next_token(text, at)
-    return at + 1, _copy(text, copied, at + 1, shapes, size)
+    return at + 1, _copy(text, copied, at + 1, patterns, size)
 
 
 @checked_inline
@@ -148,28 +148,28 @@ def _find_name(text: Bytes, at: int, names: Bytes) -> int:
 
 
 @checked_inline
-def _blank(first: int, shapes: Bytes, size: int) -> int:
+def _blank(first: int, patterns: Bytes, size: int) -> int:
     if first != _OPEN_ARRAY:
-        shapes[size] = _ONE
+        patterns[size] = _ONE
         return size + 1
-    shapes[size], shapes[size + 1] = _OPEN_ARRAY, _CLOSE_ARRAY
+    patterns[size], patterns[size + 1] = _OPEN_ARRAY, _CLOSE_ARRAY
     return size + 2
 
 
 @checked_inline
-def _end_shape(shapes: Bytes, size: int) -> int:
+def _end_pattern(patterns: Bytes, size: int) -> int:
     """Add a comma, and spaces to the end of its word. Returns the place of the next word."""
-    shapes[size] = _COMMA
+    patterns[size] = _COMMA
     for i in range(size + 1, (size | 7) + 1):
-        shapes[i] = _SPACE
+        patterns[i] = _SPACE
     return size // 8 + 1
 
 
 @checked_inline
-def _find_shape(words: Words, starts: Integers, new: int, slots: Integers) -> int:
-    """An earlier shape that equals shape `new`, or else `new`.
+def _find_pattern(words: Words, starts: Integers, new: int, slots: Integers) -> int:
+    """An earlier pattern that equals pattern `new`, or else `new`.
 
-    A crowded table forgets a shape, which is then listed again. That bounds the time that any text can take.
+    A crowded table forgets a pattern, which is then listed again. That bounds the time that any text can take.
     """
     start, length = starts[new], starts[new + 1] - starts[new]
     digest = np.uint64(0)

@@ -2,7 +2,7 @@
 
 import math
 
-from caudal.kernels.compiler import Floats, Integers, Record, helper, inline, kernel
+from caudal.kernels.compiler import Floats, Integers, Record, inline, kernel
 from caudal.kernels.constants import FOOT
 from caudal.kernels.friction import LAMINAR_LIMIT, SWAMEE_JAIN, TURBULENT_LIMIT
 from caudal.kernels.network import FIXED_FACTOR, MANNING, Network
@@ -26,7 +26,7 @@ def _smooth_reynolds(factor: float) -> float:
     return turbulent if turbulent > TURBULENT_LIMIT else 64.0 / factor
 
 
-@helper
+@inline
 def _band(network: Network, pipe: Record, flag: int, suction: bool) -> tuple[float, float]:
     """The line flows between which the flag is raised. An unknown viscosity gives NaN, and so no flag."""
     laminar, turbulent = LAMINAR_LIMIT / pipe.reynolds, TURBULENT_LIMIT / pipe.reynolds

@@ -188,6 +188,7 @@ class Writer:
         sound = np.isfinite(values)
         if null is not None:
             sound |= null
+        # On a short array, this takes a fraction of the time of `not sound.all()`.
         if b"\0" in sound.tobytes():
             broken = (~sound).nonzero()[0]
             if self._offsets is not None:

@@ -75,13 +75,14 @@ class NetworkBuilder:
         """Add a line that stands at `pointer` in its case. With `single`, that is the pointer of its only pipe."""
         index, first, pipes = len(self._lines), len(self._pipes), line.pipes
         known = _resistance(line.known_losses, self.units) if line.known_losses else 0.0
-        # A liquid that lacks a property, and so makes this sum NaN, may not suit every pipe.
         if (
             type(pipes) is TabledPipes
-            and liquid.viscosity + liquid.density > 0
-            and (table := pipes.table[method]).ready[pipes.row]
+            and method == pipes.table.method
+            # A liquid that lacks either may not suit every pipe.
+            and not math.isnan(liquid.viscosity + liquid.density)
+            and (resolved := pipes.table.resolved).ready[pipes.row]
         ):
-            self._wanted[table] += _pack_wanted(index, pipes.row, liquid.viscosity, liquid.density)
+            self._wanted[resolved] += _pack_wanted(index, pipes.row, liquid.viscosity, liquid.density)
         elif pipes:
             self._add_pipes(pipes, method, liquid, warnings, pointer, single)
         self._lines.append(_pack_line(LAWS[method][0], first, len(self._pipes), known))
@@ -90,6 +91,7 @@ class NetworkBuilder:
     def _add_pipes(
         self, pipes: Iterable[Pipe], method: str, liquid: Liquid, warnings: Warnings, pointer: str, single: bool
     ) -> None:
+        """Whatever this reports or refuses must also keep its line from being ready in `ResolvedTable`."""
         records, units = self._pipes, self.units
         first = len(records)
         for pipe in pipes:
@@ -126,8 +128,8 @@ class NetworkBuilder:
 
     def build(self) -> Network:
         lines, pipes = LINE.array(self._lines), PIPE.array(self._pipes)
-        for table, wanted in self._wanted.items():
-            pipes = table.extend(pipes, lines, np.frombuffer(wanted, WANTED.dtype))
+        for resolved, wanted in self._wanted.items():
+            pipes = resolved.extend(pipes, lines, np.frombuffer(wanted, WANTED.dtype))
         prepare_pipes(pipes)
         return Network(lines, pipes, DROP.array(self._drops), ROW.array(self._rows))
 

@@ -1,10 +1,15 @@
-"""All the pipes of a large request as one table, in which each shape of pipe or fitting is resolved once.
+"""All the pipes of a large request as one table, in which each pattern of pipe or fitting is resolved once.
+
+A pattern is a pipe without its length and fittings, or a fitting without its count and stated amount.
 
 The table never reports anything. A line in which there is an error, a warning or a table of drops is not ready,
 and `NetworkBuilder` reads it pipe by pipe, as it does those of a small request.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
 
 import msgspec
 import numpy as np
@@ -20,37 +25,32 @@ from caudal.model.section import Section, find_section, flow_share
 from caudal.schema.line import Fitting, Pipe
 from caudal.units import Units
 
-# Bounds the memory and the time of resolving, which cannot be interrupted.
-MOST_SHAPES = 20_000
+_Resolved = TypeVar("_Resolved")
+
+# Resolving cannot be interrupted, so it is bounded. An error costs most, for its search of the nearest names.
+MOST_PATTERNS, _MOST_ERRORS = 20_000, 32
 
 _NO_SUMS = (0.0,) * len(FITTING_SUMS.split())
 _decode_pipes = msgspec.json.Decoder(list[Pipe] | None).decode
 
 
-class PipeTable(dict[str, "ResolvedTable"]):
-    """It has a row for each line. Index it by a method, to have it resolved for that one."""
+@dataclass(eq=False)
+class PipeTable:
+    """It has a row for each line, and serves those of one method."""
 
-    def __init__(
-        self,
-        units: Units,
-        text: bytes,
-        ends: Integers,
-        pipes: PipeColumns,
-        pipe_shapes: list[Pipe],
-        fittings: FittingColumns,
-        fitting_shapes: list[Fitting],
-    ) -> None:
-        self.units, self._text, self._ends = units, text, ends
-        self.sizes = np.diff(pipes.offsets)
-        self.pipes, self.pipe_shapes = pipes, pipe_shapes
-        self.fittings, self.fitting_shapes = fittings, fitting_shapes
+    method: str
+    units: Units
+    text: bytes
+    text_offsets: Integers
+    """The JSON of row i's `pipes` runs from `text_offsets[i]` to the next offset."""
+    pipes: PipeColumns
+    pipe_patterns: list[Pipe]
+    fittings: FittingColumns
+    fitting_patterns: list[Fitting]
 
-    def text_of(self, row: int) -> bytes:
-        return self._text[self._ends[row] : self._ends[row + 1]]
-
-    def __missing__(self, method: str) -> "ResolvedTable":
-        resolved = self[method] = ResolvedTable(self, method)
-        return resolved
+    @cached_property
+    def resolved(self) -> "ResolvedTable":
+        return ResolvedTable(self)
 
 
 class TabledPipes(Struct, gc=False, eq=False):
@@ -72,34 +72,43 @@ class TabledPipes(Struct, gc=False, eq=False):
 
     def _list(self) -> list[Pipe]:
         if self._decoded is None:
-            self._decoded = _decode_pipes(self.table.text_of(self.row)) or []
+            offsets = self.table.text_offsets
+            self._decoded = _decode_pipes(self.table.text[offsets[self.row] : offsets[self.row + 1]]) or []
         return self._decoded
 
 
 class ResolvedTable:
-    def __init__(self, table: PipeTable, method: str) -> None:
-        self._pipes, self._sizes, self._units = table.pipes, table.sizes, table.units
-        sections = [_quiet_section(pipe, method, table.units) for pipe in table.pipe_shapes]
-        self._sections = PIPE.array(list(map(self._record, table.pipe_shapes, sections)))
-        self._fittings, losses = self._resolve_fittings(table.fittings, table.fitting_shapes, sections)
+    def __init__(self, table: PipeTable) -> None:
+        self._pipes, self._units, self._errors = table.pipes, table.units, 0
+        sections = [self._section(pipe, table.method) for pipe in table.pipe_patterns]
+        self._sections = PIPE.array(list(map(self._record, table.pipe_patterns, sections)))
+        self._fittings, losses = self._resolve_fittings(table.fittings, table.fitting_patterns, sections)
         self._terms = np.zeros((len(losses), len(_NO_SUMS)))
         for row, loss in zip(self._terms, losses, strict=True):
             for slot, amount in loss.terms if loss else ():
                 row[slot] = amount
 
-        unready = np.array([section is None for section in sections], bool)[self._pipes.shape_of]
+        unready = np.array([section is None for section in sections], bool)[self._pipes.pattern_of]
         odd = np.array([loss is None or loss.size_assumed or loss.table is not None for loss in losses], bool)
-        unready[owners_of(odd[self._fittings.shape_of].nonzero()[0], self._fittings.offsets)] = True
-        ready = np.ones(len(self._sizes), bool)
+        unready[owners_of(odd[self._fittings.pattern_of].nonzero()[0], self._fittings.offsets)] = True
+        ready = np.ones(len(self._pipes.offsets) - 1, bool)
         ready[owners_of(unready.nonzero()[0], self._pipes.offsets)] = False
         self.ready: list[bool] = ready.tolist()
 
     def extend(self, pipes: Records, lines: Records, wanted: Records) -> Records:
         """A network's pipes, followed by those of the wanted lines, which are ready. Updates `lines`."""
-        longer = np.empty(len(pipes) + self._sizes[wanted["row"]].sum(), PIPE.dtype)
+        offsets, rows = self._pipes.offsets, wanted["row"]
+        longer = np.empty(len(pipes) + (offsets[rows + 1] - offsets[rows]).sum(), PIPE.dtype)
         longer[: len(pipes)] = pipes
         fill_pipes(self._pipes, self._sections, self._fittings, self._terms, wanted, lines, longer, len(pipes))
         return longer
+
+    def _section(self, pipe: Pipe, method: str) -> Section | None:
+        """The section of a pipe about which there is nothing to report, whatever its length and fittings."""
+        section = self._attempt(find_section, pipe, method)
+        if section is None or section.warnings or section.law == FRICTIONLESS or flow_share(pipe) > 1:
+            return None
+        return section
 
     def _record(self, pipe: Pipe, section: Section | None) -> bytes:
         if section is None:
@@ -108,38 +117,35 @@ class ResolvedTable:
         return PIPE.pack(section.law, 0, 0, section.bore, section.wall, length, share, 0.0, 0.0, *_NO_SUMS)
 
     def _resolve_fittings(
-        self, columns: FittingColumns, shapes: list[Fitting], sections: list[Section | None]
+        self, columns: FittingColumns, patterns: list[Fitting], sections: list[Section | None]
     ) -> tuple[FittingColumns, list[FittingLoss | None]]:
-        """The loss of each shape. One whose loss follows its pipe becomes a new shape on each shape of pipe."""
-        on_pipe = self._pipes.shape_of.repeat(np.diff(columns.offsets))
-        some_pipe = np.empty(len(shapes), np.int64)
-        some_pipe[columns.shape_of] = on_pipe
-        found = zip(shapes, some_pipe.tolist(), strict=True)
-        losses = [_quiet_loss(shape, sections[pipe], self._units) for shape, pipe in found]
+        """The loss of each pattern. One whose loss follows its pipe becomes a new pattern on each pattern of pipe."""
 
-        follows = np.array([loss is None or loss.follows_pipe for loss in losses], bool)[columns.shape_of]
+        def loss_on(pattern: int, pipe: int) -> FittingLoss | None:
+            return None if sections[pipe] is None else self._attempt(resolve_fitting, patterns[pattern], sections[pipe])
+
+        on_pipe = self._pipes.pattern_of.repeat(np.diff(columns.offsets))
+        # Each pattern is first tried on any one of its pipes that has a section. Others' lines are not ready anyway.
+        usable = np.array([section is not None for section in sections], bool)[on_pipe]
+        sample = np.empty(len(patterns), np.int64)
+        sample[columns.pattern_of] = on_pipe
+        sample[columns.pattern_of[usable]] = on_pipe[usable]
+        losses = list(map(loss_on, range(len(patterns)), sample.tolist()))
+
+        follows = np.array([loss is not None and loss.follows_pipe for loss in losses], bool)[columns.pattern_of]
         if not follows.any():
             return columns, losses
-        pairs, places = np.unique(columns.shape_of[follows] * len(sections) + on_pipe[follows], return_inverse=True)
-        renumbered = columns.shape_of.copy()
-        renumbered[follows] = len(losses) + np.minimum(places, MOST_SHAPES)
-        for pair in pairs[:MOST_SHAPES].tolist():
-            shape, pipe = divmod(pair, len(sections))
-            losses.append(_quiet_loss(shapes[shape], sections[pipe], self._units))
-        return columns._replace(shape_of=renumbered), [*losses, None]
+        pairs, places = np.unique(columns.pattern_of[follows] * len(sections) + on_pipe[follows], return_inverse=True)
+        # The pairs past the most that are resolved all share one last pattern, which has no loss.
+        more = [*(loss_on(*divmod(pair, len(sections))) for pair in pairs[:MOST_PATTERNS].tolist()), None]
+        renumbered = columns.pattern_of.copy()
+        renumbered[follows] = len(losses) + np.minimum(places, MOST_PATTERNS)
+        return columns._replace(pattern_of=renumbered), losses + more
 
-
-def _quiet_section(pipe: Pipe, method: str, units: Units) -> Section | None:
-    """The section of a pipe about which there is nothing to report, whatever its length and fittings."""
-    try:
-        section = find_section(pipe, method, units)
-    except (CaseError, ArithmeticError):
-        return None
-    return None if section.warnings or section.law == FRICTIONLESS or flow_share(pipe) > 1 else section
-
-
-def _quiet_loss(fitting: Fitting, section: Section | None, units: Units) -> FittingLoss | None:
-    try:
-        return None if section is None else resolve_fitting(fitting, section, units)
-    except (CaseError, ArithmeticError):
+    def _attempt(self, resolve: Callable[[Any, Any, Units], _Resolved], given: object, on: object) -> _Resolved | None:
+        if self._errors < _MOST_ERRORS:
+            try:
+                return resolve(given, on, self._units)
+            except (CaseError, ArithmeticError):
+                self._errors += 1
         return None

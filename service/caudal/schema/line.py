@@ -102,6 +102,7 @@ class KnownLoss(Input, frozen=True):
 
 
 MethodChoice = Annotated[Method | None, about("The friction equation. Default `darcy_weisbach`.")]
+# In a large request, `TabledPipes` stands in for this list. It has a length, and can be indexed and iterated.
 Pipes = Annotated[list[Pipe] | None, about("Pipes in series, in flow order.")]
 KnownLosses = Annotated[list[KnownLoss] | None, about("Filters, exchangers and other measured losses.")]
 
