@@ -33,7 +33,7 @@ from caudal.schema.system import SystemCase
 from caudal.schema.units import resolve_units
 
 # In a request of fewer objects, setting up the table costs more than it saves.
-LEAST_OBJECTS = 1000
+LEAST_OBJECTS = 1500
 
 # A fitting has at most one of these, and its loss is in proportion to it.
 _AMOUNTS = ("k", "l_over_d", "equivalent_length")
