@@ -50,6 +50,12 @@ def _measure(operation: Operation[Any, Any], request: Any, limits: Limits) -> li
     return work
 
 
+@np.errstate(all="ignore")
+def _run(operation: Operation[Any, Any], batch: Batch[Any, Any]) -> None:
+    """An overflow is reported as the error of its case, so NumPy need not warn of it."""
+    operation.run(batch)
+
+
 class Job:
     """A request that is within the limits. Making one computes nothing."""
 
@@ -79,9 +85,7 @@ class Job:
         for first, last in self._slices():
             cases = self.request.cases[first:last]
             batch = Batch(self.request, cases, self.operation.result, self.fields, self.units, shared)
-            # An overflow is reported as the error of its case, so NumPy need not warn of it.
-            with np.errstate(all="ignore"):
-                self.operation.run(batch)
+            _run(self.operation, batch)
             yield batch.finish(first, self.errors, self.warnings)
 
     def answer(self) -> Iterator[bytes | memoryview]:

@@ -34,7 +34,7 @@ class _HeadWithBody:
         if self._head is None and not data.startswith(b"HTTP/1.1 100 "):
             self._head = data
         elif self._head:
-            self._transport.writelines((self._head, data))
+            self._transport.write(self._head + data)
             self._head = b""
         else:
             self._transport.write(data)

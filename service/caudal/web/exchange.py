@@ -73,7 +73,7 @@ class Observed:
             if exchange.ticket:
                 exchange.ticket.release()
             self._record(scope, exchange, time.perf_counter() - started)
-            # The scope is part of a reference cycle, which must not keep a large request alive.
+            # An open connection holds its last scope, which must not keep a large request alive.
             exchange.job = None
 
     def _record(self, scope: Any, exchange: Exchange, seconds: float) -> None:

@@ -33,21 +33,24 @@ class RequestLog:
 
     def __init__(self) -> None:
         self.is_on = logging.getLogger("caudal").isEnabledFor(logging.INFO)
-        self._lines = bytearray()
+        self._entries: list[dict[str, Any]] = []
         self._soon = Soon(self._flush)
 
     def add(self, members: dict[str, Any]) -> None:
-        line = _line("info", "request", members) + b"\n"
-        # A longer write to a pipe could be torn by another worker's.
-        if len(self._lines) + len(line) > select.PIPE_BUF:
-            self._flush()
-        self._lines += line
+        self._entries.append(members)
         self._soon.ask()
 
     def _flush(self) -> None:
+        entries, self._entries, lines = self._entries, [], bytearray()
         with suppress(OSError):
-            os.write(1, self._lines)
-        self._lines.clear()
+            for members in entries:
+                line = _line("info", "request", members) + b"\n"
+                # A longer write to a pipe could be torn by another worker's.
+                if len(lines) + len(line) > select.PIPE_BUF:
+                    os.write(1, lines)
+                    lines.clear()
+                lines += line
+            os.write(1, lines)
 
 
 def configure_logs(level: str) -> None:

@@ -23,6 +23,7 @@ class Metrics:
         self._registry = registry = CollectorRegistry()
 
         self._pending: defaultdict[Counter | Gauge, int] = defaultdict(int)
+        self._timings: list[tuple[str, float]] = []
         self._soon = Soon(self._flush)
 
         def counter(name: str, text: str, *labels: str) -> Counter:
@@ -73,7 +74,7 @@ class Metrics:
     def count(self, operation: str, status: int, seconds: float, job: Job | None) -> None:
         pending = self._pending
         pending[self._requests(operation, status)] += 1
-        self._duration(operation).observe(seconds)
+        self._timings.append((operation, seconds))
         if job:
             pending[self._cases(operation)] += job.cases
             pending[self._points(operation)] += job.points
@@ -84,6 +85,9 @@ class Metrics:
         self._soon.ask()
 
     def _flush(self) -> None:
+        while self._timings:
+            operation, seconds = self._timings.pop()
+            self._duration(operation).observe(seconds)
         while self._pending:
             metric, amount = self._pending.popitem()
             if amount:
