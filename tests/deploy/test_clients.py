@@ -64,6 +64,14 @@ def test_the_python_client_sends_each_example_and_reads_all_of_its_answer(client
     assert answer.to_dict() == nginx.client.post(path, json=example).json()
 
 
+def test_the_python_client_takes_codes_of_a_later_release(client, nginx):
+    answer = nginx.client.post("/v1/head-loss", json=request(7)).json()
+    answer["results"][0]["warnings"] = [{"code": "later_warning", "message": "New."}]
+    answer["results"].append({"status": "error", "error": {"code": "later_error", "pointer": "", "message": "New."}})
+    good, bad = generated("models").HeadLossResponse.from_dict(answer).results
+    assert (good.warnings[0].code, bad.error.code) == ("later_warning", "later_error")
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_the_python_client_reads_each_catalogue_page(client, page):
     response = generated(f"api.catalog.{page}").sync_detailed(client=client)
