@@ -10,8 +10,12 @@ from collections.abc import Sequence
 import uvloop
 
 
+def body_of(request: object) -> bytes:
+    return json.dumps(request, separators=(",", ":")).encode()
+
+
 def wire(operation: str, request: object) -> bytes:
-    body = json.dumps(request, separators=(",", ":")).encode()
+    body = body_of(request)
     head = f"POST /v1/{operation} HTTP/1.1\r\nhost: x\r\ncontent-type: application/json\r\ncontent-length: {len(body)}"
     return head.encode() + b"\r\n\r\n" + body
 

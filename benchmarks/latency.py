@@ -1,7 +1,6 @@
 """How long a small request waits beside large ones on the same worker, and how long a refusal or a start takes."""
 
 import asyncio
-import json
 import random
 import subprocess
 import tempfile
@@ -12,7 +11,7 @@ import numpy as np
 import uvloop
 
 from benchmarks import workloads
-from benchmarks.client import Pool, wire
+from benchmarks.client import Pool, body_of, wire
 from benchmarks.measure import MIB, PYTHON, in_turns, report, seconds, service
 from tests.server import Server
 
@@ -69,7 +68,7 @@ def run() -> None:
             large = wire("head-loss", workloads.lines(rng, "head-loss", cases, flows)) if cases else None
             median, tail = np.percentile(uvloop.run(_waits(server.port, small, large)), [50, 99]) * 1e3
             report(f"99th percentile, small request {name}", tail, "ms", f"median {median:.2f} ms")
-        sound = json.dumps(workloads.lines(rng, "head-loss", 40_000, 1), separators=(",", ":")).encode()
+        sound = body_of(workloads.lines(rng, "head-loss", 40_000, 1))
         start, _, end = sound.rpartition(b'"k":')
         for name, body in (("a negative last K", start + b'"k":-' + end), ("its end cut off", sound[:-1])):
             [taken] = in_turns(partial(_refusal, server, body), rounds=3)

@@ -1,6 +1,5 @@
 """The share of JSON in the time from a body to its answer, in this process."""
 
-import json
 import random
 import statistics
 from time import perf_counter
@@ -8,6 +7,7 @@ from time import perf_counter
 import msgspec
 
 from benchmarks import workloads
+from benchmarks.client import body_of
 from benchmarks.measure import report
 from caudal.engine.job import Job, read_request
 from caudal.limits import Limits
@@ -33,6 +33,6 @@ def run() -> None:
         ("npsh", lambda: workloads.lines(rng, "npsh", 1000, 1)),
         ("operating-point", lambda: workloads.operating_points(rng, 1000)),
     ):
-        bodies = [json.dumps(make(), separators=(",", ":")).encode() for _ in range(10)]
+        bodies = [body_of(make()) for _ in range(10)]
         share = statistics.median(_share(name, body) for body in bodies * 20)
         report(f"{name}: 1,000 cases", 100 * share, "%")

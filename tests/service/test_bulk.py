@@ -6,6 +6,7 @@ import subprocess
 import sys
 from collections import Counter
 
+import numpy as np
 import pytest
 
 from caudal.catalog.fittings import all_catalogs
@@ -13,6 +14,7 @@ from caudal.engine import bulk
 from caudal.engine.decode import decode
 from caudal.engine.job import Job
 from caudal.errors import RequestError
+from caudal.kernels.cutter import cut_objects
 from caudal.limits import Limits
 from caudal.model import pipe_table
 from caudal.model.pipe_table import TabledPipes
@@ -253,6 +255,12 @@ def test_the_table_gives_up_on_many_errors_but_not_on_one():
 def test_the_table_serves_the_commonest_method():
     cases = [{"flows": [9], "pipes": [STEEL], "method": method} for method in (None, "manning", "manning")]
     assert table_of(cases).method == "manning"
+
+
+@pytest.mark.parametrize("text", [b"[ ", b'[{"k', b'[{"k":1', b'[{"k":"ab', b'[{"k":[[1'])
+def test_the_cutter_never_reads_past_its_text(text):
+    with pytest.raises(IndexError):
+        cut_objects(np.frombuffer(text, np.uint8), np.array([[0, len(text)]]), ["k"], 1)
 
 
 def test_a_failed_line_lends_no_pipes_to_the_next():

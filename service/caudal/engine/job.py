@@ -35,6 +35,7 @@ def answer_head(units: Units | None, version: str = VERSION) -> bytes:
 def read_request(operation: Operation[Any, Any], body: bytes, limits: Limits) -> Any:
     body = as_utf8(body)
     objects = bulk.count_objects(body)
+    # A shorter body cannot hold too many objects, however many braces its strings have.
     if len(body) > 3 * limits.max_objects:
         limits.check("max_objects", objects)
     request = bulk.decode_bulk(body, operation, limits) if objects >= bulk.LEAST_OBJECTS else None

@@ -34,6 +34,7 @@ class Layout:
 #   equivalent_length  a length of the same pipe
 FITTING_SUMS = "k k_turbulent k_laminar ft_multiple resistance l_over_d equivalent_length"
 K, K_TURBULENT, K_LAMINAR, FT_MULTIPLE, RESISTANCE, L_OVER_D, EQUIVALENT_LENGTH = range(7)
+NO_SUMS = (0.0,) * len(FITTING_SUMS.split())
 
 # `wall` is the roughness, C, n or f that the law takes. An unknown viscosity or density is NaN.
 # The derived fields are per unit of the line's flow, so `flow_share` is already in them.

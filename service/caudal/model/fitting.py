@@ -13,7 +13,16 @@ from caudal.catalog.sizes import Size, parse_size
 from caudal.errors import CaseError, exactly_one, listing
 from caudal.kernels.constants import GPM, GRAVITY, PSI, REFERENCE_DENSITY
 from caudal.kernels.line import turbulent_factor
-from caudal.kernels.network import EQUIVALENT_LENGTH, FT_MULTIPLE, K_LAMINAR, K_TURBULENT, L_OVER_D, RESISTANCE, K
+from caudal.kernels.network import (
+    EQUIVALENT_LENGTH,
+    FT_MULTIPLE,
+    K_LAMINAR,
+    K_TURBULENT,
+    L_OVER_D,
+    NO_SUMS,
+    RESISTANCE,
+    K,
+)
 from caudal.model.checks import bore_in_si, fraction
 from caudal.model.section import Section
 from caudal.recent import Recent
@@ -68,7 +77,7 @@ def quick_sums(fittings: Sequence[Fitting]) -> list[float] | None:
 
     Testing the members one by one takes half the time of hashing the struct.
     """
-    sums = [0.0] * 7
+    sums = [*NO_SUMS]
     for each in fittings:
         if not (
             each.l_over_d is None and each.equivalent_length is None and each.cv is None and each.kv is None
@@ -197,12 +206,16 @@ def drop_points(table: DropTable) -> list[tuple[float, float]]:
     return [(0.0, 0.0), *((row.values["flow"], row.values["pressure_drop"] / _WATER_WEIGHT) for row in rows)]
 
 
+def correction_of(row: Row) -> Correction | None:
+    return Correction(row.printed, row.reason or "") if row.printed else None
+
+
 def describe_fitting(loss: FittingLoss, count: float, bore: float, units: Units) -> FittingUsed:
     used = FittingUsed(int(count), loss.row.source if loss.row else "request")
     if loss.entry and loss.row:
         used.type, used.catalog = loss.entry.type, loss.entry.catalog
         used.size = loss.size.label if loss.size else None
-        used.correction = Correction(loss.row.printed, loss.row.reason or "") if loss.row.printed else None
+        used.correction = correction_of(loss.row)
     if loss.table:
         used.table_flow = [units.echo("flow", flow) for flow, _ in drop_points(loss.table)]
         used.table_head = [units.echo("head", head) for _, head in drop_points(loss.table)]

@@ -17,7 +17,7 @@ from caudal.model.batch import Batch, Warnings, Writer
 from caudal.model.checks import fraction, unusual
 from caudal.model.liquid import Liquid
 from caudal.model.losses import LineRun
-from caudal.model.network import NetworkBuilder, ResolvedLine
+from caudal.model.network import NetworkBuilder, ResolvedLine, indexes_of
 from caudal.model.points import Points, offsets_of
 from caudal.schema.irrigation import IrrigationVerdict, Lateral, LateralCase
 from caudal.schema.line import Line, Pipe
@@ -147,7 +147,7 @@ def report_branched(
     if batch.breakdown:
         used, owners, places = run.describe_pipes(targets)
         Writer(batch, used, np.arange(len(used) + 1), owners).put("pipe_loss", by_pipe[places, PIPE_LOSS])
-        inlets = by_pipe[network.lines["first_pipe"][[line.index for line in lines]], PIPE_FLOW][owners]
+        inlets = by_pipe[network.lines["first_pipe"][indexes_of(lines)], PIPE_FLOW][owners]
         Writer(batch, used, None, owners).put(
             "flow_share", np.where(inlets > 0, by_pipe[places, PIPE_FLOW] / inlets, 0)
         )

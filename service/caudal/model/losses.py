@@ -14,7 +14,7 @@ from caudal.kernels.network import FIXED_FACTOR, FRICTIONLESS, Network
 from caudal.model.batch import Batch, Warnings, Writer
 from caudal.model.fitting import describe_fitting
 from caudal.model.liquid import Liquid, report_liquids, resolve_liquid
-from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, pipe_pointer
+from caudal.model.network import NetworkBuilder, ResolvedLine, check_method, indexes_of, pipe_pointer
 from caudal.model.points import Points, floats, offsets_of
 from caudal.model.section import DEFAULT_METHOD, LAWS, find_section, flow_share
 from caudal.schema.common import CaseWarning
@@ -108,7 +108,7 @@ class LineRun:
         flows: Points,
     ) -> None:
         self._batch, self._builder, self._network, self._lines, self._flows = (batch, builder, network, lines, flows)
-        self._indexes = np.array([line.index for line in lines], np.int64)
+        self._indexes = indexes_of(lines)
         self._arguments = (network, self._indexes, flows.offsets, flows.values)
 
     def losses(self) -> tuple[Floats, Floats]:

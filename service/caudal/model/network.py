@@ -9,6 +9,7 @@ import numpy as np
 from msgspec import Struct
 
 from caudal.errors import CaseError
+from caudal.kernels.compiler import Integers
 from caudal.kernels.friction import SWAMEE_JAIN
 from caudal.kernels.line import prepare_pipes
 from caudal.kernels.network import (
@@ -20,6 +21,7 @@ from caudal.kernels.network import (
     L_OVER_D,
     LINE,
     MANNING,
+    NO_SUMS,
     PIPE,
     ROW,
     Network,
@@ -143,7 +145,7 @@ class NetworkBuilder:
 
     def _fold(self, fittings: list[Fitting], section: Section) -> tuple[list[float], Warnings]:
         """The sums of any fittings, and the pipe's warnings. Those with a table of drops are added to the network."""
-        sums, tables, assumed = [0.0] * 7, dict[DropTable, float](), None
+        sums, tables, assumed = [*NO_SUMS], dict[DropTable, float](), None
         for place, fitting in enumerate(fittings):
             try:
                 loss = self.fitting(fitting, section)
@@ -173,6 +175,10 @@ class NetworkBuilder:
             self._rows.extend(ROW.pack(*point) for point in drop_points(table))
             self._tables[table] = first, len(self._rows)
         return self._tables[table]
+
+
+def indexes_of(lines: Iterable[ResolvedLine]) -> Integers:
+    return np.array([line.index for line in lines], np.int64)
 
 
 def pipe_pointer(line_pointer: str, index: int | None) -> str:

@@ -17,7 +17,7 @@ from msgspec import Struct
 
 from caudal.errors import CaseError
 from caudal.kernels.compiler import Integers, Records
-from caudal.kernels.network import FITTING_SUMS, FRICTIONLESS, PIPE
+from caudal.kernels.network import FRICTIONLESS, NO_SUMS, PIPE
 from caudal.kernels.pipe_table import FittingColumns, PipeColumns, fill_pipes
 from caudal.model.fitting import FittingLoss, resolve_fitting
 from caudal.model.points import owners_of
@@ -30,7 +30,6 @@ _Resolved = TypeVar("_Resolved")
 # Resolving cannot be interrupted, so it is bounded. An error costs most, for its search of the nearest names.
 MOST_PATTERNS, _MOST_ERRORS = 20_000, 32
 
-_NO_SUMS = (0.0,) * len(FITTING_SUMS.split())
 _decode_pipes = msgspec.json.Decoder(list[Pipe] | None).decode
 
 
@@ -83,7 +82,7 @@ class ResolvedTable:
         sections = [self._section(pipe, table.method) for pipe in table.pipe_patterns]
         self._sections = PIPE.array(list(map(self._record, table.pipe_patterns, sections)))
         self._fittings, losses = self._resolve_fittings(table.fittings, table.fitting_patterns, sections)
-        self._terms = np.zeros((len(losses), len(_NO_SUMS)))
+        self._terms = np.zeros((len(losses), len(NO_SUMS)))
         for row, loss in zip(self._terms, losses, strict=True):
             for slot, amount in loss.terms if loss else ():
                 row[slot] = amount
@@ -114,7 +113,7 @@ class ResolvedTable:
         if section is None:
             return bytes(PIPE.dtype.itemsize)
         length, share = self._units.length, flow_share(pipe)
-        return PIPE.pack(section.law, 0, 0, section.bore, section.wall, length, share, 0.0, 0.0, *_NO_SUMS)
+        return PIPE.pack(section.law, 0, 0, section.bore, section.wall, length, share, 0.0, 0.0, *NO_SUMS)
 
     def _resolve_fittings(
         self, columns: FittingColumns, patterns: list[Fitting], sections: list[Section | None]

@@ -10,7 +10,7 @@ from caudal.kernels.inverse import flows_losing
 from caudal.limits import Limits
 from caudal.model.batch import Batch
 from caudal.model.losses import LineRun, resolve_line
-from caudal.model.network import NetworkBuilder
+from caudal.model.network import NetworkBuilder, indexes_of
 from caudal.model.points import Points, count_points, gather, owners_of
 from caudal.operations.base import Operation
 from caudal.operations.work import SOLVE, Work, line_work
@@ -27,7 +27,7 @@ def _run(batch: Batch[FlowCase, FlowResult]) -> None:
     lines = batch.accept(lambda case, warnings: resolve_line(builder, case, warnings))
     heads, offsets = gather([case.head_losses for case in batch.cases])
     network, flows = builder.build(), np.empty(len(heads))
-    indexes = np.array([line.index for line in lines], np.int64)
+    indexes = indexes_of(lines)
     flows_losing(network, indexes, offsets, heads * batch.units.head, flows, workspace())
     for index in owners_of(np.isinf(flows).nonzero()[0], offsets).tolist():
         message = "The line loses nothing at any flow. Give it a length of pipe, a fitting or a known loss."

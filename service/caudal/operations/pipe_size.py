@@ -13,7 +13,7 @@ from caudal.kernels.inverse import LEAST_BORE, bores_losing
 from caudal.limits import Limits
 from caudal.model.batch import Batch
 from caudal.model.losses import LineRun, losses_at
-from caudal.model.network import NetworkBuilder
+from caudal.model.network import NetworkBuilder, indexes_of
 from caudal.model.points import Points
 from caudal.model.sizing import Option, Sizing, choose, resolve_sizing
 from caudal.operations.base import Operation
@@ -73,7 +73,7 @@ def _run(batch: Batch[PipeSizeCase, PipeSizeResult]) -> None:
     scalars.put("allowed_head_loss", allowed, only=[each.allowed_loss is not None for each in sizings])
 
     by_loss, max_loss = np.empty(len(sizings)), np.array([each.max_loss for each in sizings])
-    indexes = np.array([line.index for line in lines], np.int64)
+    indexes = indexes_of(lines)
     bores_losing(network, indexes, flows.values, max_loss, by_loss, workspace())
     _govern(batch, sizings, chosen, by_loss)
 

@@ -11,7 +11,7 @@ from caudal.catalog.names import fold
 from caudal.catalog.pipes import all_series
 from caudal.catalog.sizes import nominal_sizes, parse_size
 from caudal.catalog.tables import aliases, table
-from caudal.model.fitting import members_of
+from caudal.model.fitting import correction_of, members_of
 from caudal.pages.base import Filters, Page, label, named, size_filter
 from caudal.schema.catalog import (
     FittingItem,
@@ -24,7 +24,7 @@ from caudal.schema.catalog import (
     UnitItem,
     WallItem,
 )
-from caudal.schema.common import Correction, traits
+from caudal.schema.common import traits
 from caudal.units import SYSTEMS, UNITS, Units
 
 
@@ -66,7 +66,7 @@ def _fitting_row(row: Row, units: Units) -> FittingRow:
         least,
         greatest,
         formula=row.formula,
-        correction=Correction(row.printed, row.reason or "") if row.printed else None,
+        correction=correction_of(row),
         **_echoed(FittingRow, row.values | row.parameters, units),
     )
 
